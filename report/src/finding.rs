@@ -1,0 +1,107 @@
+//! A finding as it is stored.
+
+use serde::{Deserialize, Serialize};
+
+/// How bad a finding is. The worst sorts first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Error,
+    Warning,
+    Performance,
+    Info,
+}
+
+impl Severity {
+    pub const ALL: [Self; 4] = [Self::Error, Self::Warning, Self::Performance, Self::Info];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Performance => "performance",
+            Self::Info => "info",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Finding {
+    pub id: String,
+    pub severity: Severity,
+    /// The command during which it was found, or `exit`.
+    pub call: String,
+    pub message: String,
+    pub help: String,
+    /// Whether the call was kept from the driver.
+    pub blocked: bool,
+    /// The name of the code that a blocked call returned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub result: Option<String>,
+    /// Set on the last finding of this ID before the duplicate limit hides the rest.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub last: bool,
+    #[serde(default)]
+    pub pid: u32,
+    /// Microseconds since the Unix epoch.
+    #[serde(default)]
+    pub time_us: u64,
+    #[serde(default)]
+    pub objects: Vec<Object>,
+    #[serde(default)]
+    pub sites: Vec<Site>,
+}
+
+/// A window, a buffer, or a Vulkan, EGL or OpenXR object.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Object {
+    /// The C name of its type, such as `ANativeWindow` or `VkSurfaceKHR`.
+    #[serde(rename = "type")]
+    pub kind: String,
+    /// Hexadecimal text, since JSON readers round 64-bit numbers.
+    pub handle: String,
+    /// Its debug name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+}
+
+/// Where and when the program did something.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Site {
+    /// What it did there: `called` for the finding's own call, else `created`, `exported` and so on.
+    pub role: String,
+    pub thread: String,
+    pub time_us: u64,
+    /// The innermost first.
+    pub frames: Vec<Frame>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Frame {
+    /// The path of the executable or library.
+    pub module: String,
+    /// The call's address within the module, as hexadecimal text that `addr2line` takes.
+    pub pc: String,
+    /// The function, followed by `+offset` where that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub symbol: Option<String>,
+    /// `file:line`, where the module has debug information.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+}
+
+/// The number that the Khronos validation layer gives to the same ID.
+pub fn message_number(id: &str) -> u32 {
+    xxhash_rust::xxh32::xxh32(id.as_bytes(), 8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::message_number;
+
+    #[test]
+    fn message_numbers_equal_those_of_the_khronos_layer() {
+        assert_eq!(message_number("VUID-VkSwapchainCreateInfoKHR-pNext-07781"), 0x4c89_29c1);
+        assert_eq!(message_number("VUID-VkSwapchainCreateInfoKHR-oldSwapchain-01933"), 0xe7c1_ebde);
+    }
+}

@@ -1,0 +1,21 @@
+//! The records of a report, shared by the layer that writes them and the command that reads them.
+//!
+//! A report is JSON Lines: a [`Header`], then [`Finding`]s and [`Event`]s in the order they happened.
+#![forbid(unsafe_code)]
+
+mod event;
+mod finding;
+pub mod text;
+
+pub use event::{Event, Header, Holding, FORMAT_NAME, FORMAT_VERSION};
+pub use finding::{message_number, Finding, Frame, Object, Severity, Site};
+
+/// The logcat tag of everything the layer prints.
+pub const LOG_TAG: &str = "Mullion";
+
+/// One line of a report, with its line feed.
+pub fn json_line(record: &impl serde::Serialize) -> String {
+    let mut line = serde_json::to_string(record).expect("records hold only strings and numbers");
+    line.push('\n');
+    line
+}
