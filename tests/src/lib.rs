@@ -1,1 +1,43 @@
-//! The test harness.
+//! The harness of the end-to-end tests.
+//!
+//! A test holds both a program and what is expected of it. The closure runs in a child process,
+//! under `mullion run`; the rest looks at what came out.
+//!
+//! ```no_run
+//! use mullion_tests::prelude::*;
+//!
+//! let outcome = scenario().fault("allow-shared-window").run(|| {
+//!     let (instance, window) = (Instance::new(), Window::new(64, 64));
+//!     let _first = instance.surface(&window).unwrap();
+//!     let second = instance.surface(&window);
+//!     assert_eq!(second.err(), Some(vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR));
+//! });
+//! outcome.only("MULLION-window-in-use").assert_blocked().assert_mentions(&["VkSurfaceKHR"]);
+//! ```
+//!
+//! The child is the same test, started again. So the code before a closure runs in both processes,
+//! and has to take the same path in both. A test may run any number of scenarios: the child is
+//! given the outcomes of the earlier ones. [`scratch`] is a directory that both can see.
+
+mod outcome;
+mod platform;
+mod process;
+mod products;
+mod replay;
+mod scenario;
+
+pub use outcome::{FindingExt, Outcome};
+pub use platform::{buffer_count, fail_next, live_buffers, live_windows, window_count};
+pub use products::{built, compile_c, mullion, mullion_path, repository};
+pub use replay::scratch;
+pub use scenario::{scenario, Scenario};
+
+/// All that a typical test needs.
+pub mod prelude {
+    pub use crate::{buffer_count, fail_next, live_buffers, live_windows, window_count};
+    pub use crate::{scenario, scratch, FindingExt, Outcome, Scenario};
+    pub use ash::vk;
+    pub use mullion_examples::vulkan::*;
+    pub use mullion_examples::*;
+    pub use mullion_report::{Event, Finding, Severity};
+}
