@@ -3,10 +3,13 @@
 //! A report is JSON Lines: a [`Header`], then [`Finding`]s and [`Event`]s in the order they happened.
 #![forbid(unsafe_code)]
 
+mod decode;
 mod event;
 mod finding;
+pub mod read;
 pub mod text;
 
+pub use decode::decode;
 pub use event::{Event, Header, Holding, FORMAT_NAME, FORMAT_VERSION};
 pub use finding::{message_number, Finding, Frame, Object, Severity, Site};
 
