@@ -1,1 +1,19 @@
-//! The host platform.
+//! The host platform: Android's graphics libraries for Linux, on a real Vulkan driver.
+//!
+//! This one library is loaded under the names `libvulkan.so`, `libandroid.so`,
+//! `libnativewindow.so`, `libmediandk.so` and `libEGL.so`, so they all share one state.
+//!
+//! An exported function that takes a reference or an `Option` of one relies on its C caller to
+//! pass what the NDK or Vulkan requires there. A panic cannot leave an `extern "C"` function: it
+//! ends the process, as a failed assertion in Android's libraries does.
+
+mod buffer;
+mod config;
+mod control;
+mod failures;
+mod ffi;
+mod linker;
+mod media;
+mod properties;
+mod refbase;
+mod window;

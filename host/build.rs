@@ -1,0 +1,10 @@
+//! Link options of the host platform library.
+
+fn main() {
+    // The library exports the names that the system loader exports too. Its references to its own
+    // symbols must reach its own code, whichever of the two the dynamic linker met first.
+    println!("cargo:rustc-cdylib-link-arg=-Wl,-Bsymbolic");
+    // Windows and buffers outlive any one `dlclose`, as they do in Android's system libraries.
+    println!("cargo:rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    println!("cargo:rerun-if-changed=build.rs");
+}
