@@ -1,0 +1,46 @@
+//! The user's directories, as the XDG base directory specification names them.
+
+use anyhow::{ensure, Result};
+use std::env;
+use std::fs::{self, DirBuilder};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::PathBuf;
+
+/// The value of an environment variable that holds a path. An empty one counts as unset.
+pub fn from_variable(name: &str) -> Option<PathBuf> {
+    env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+pub fn home() -> Option<PathBuf> {
+    from_variable("HOME").filter(|path| path.is_absolute())
+}
+
+fn base(variable: &str, under_home: &str) -> Option<PathBuf> {
+    from_variable(variable).filter(|path| path.is_absolute()).or(home().map(|h| h.join(under_home)))
+}
+
+/// Mullion's cache, which `scripts/setup` uses too.
+pub fn cache() -> Option<PathBuf> {
+    base("XDG_CACHE_HOME", ".cache").map(|cache| cache.join("mullion"))
+}
+
+/// A lasting directory for users without a home. Libraries are loaded from it and its name can
+/// be guessed, so it is refused unless it is the user's alone.
+pub fn private_temporary() -> Result<PathBuf> {
+    let user = rustix::process::geteuid().as_raw();
+    let path = std::path::absolute(env::temp_dir().join(format!("mullion-{user}")))?;
+    DirBuilder::new().recursive(true).mode(0o700).create(&path)?;
+    let found = fs::symlink_metadata(&path)?;
+    ensure!(
+        found.is_dir() && found.uid() == user && found.mode() & 0o077 == 0,
+        "{} is not a directory that only you can use",
+        path.display()
+    );
+    Ok(path)
+}
+
+/// The places where the Android SDK may be.
+pub fn android_sdks() -> impl Iterator<Item = PathBuf> {
+    let named = ["ANDROID_HOME", "ANDROID_SDK_ROOT"].into_iter().filter_map(from_variable);
+    named.chain(home().map(|home| home.join("Android/Sdk")))
+}

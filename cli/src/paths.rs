@@ -1,0 +1,33 @@
+//! `mullion paths`
+
+use crate::bundle::{Bundle, HOST_LIBRARY};
+use crate::{driver, terminal};
+use anyhow::Result;
+
+/// Print a path that a build script needs
+#[derive(clap::Args)]
+#[group(required = true, multiple = false)]
+pub struct Options {
+    /// The directory of the host platform's libraries and the layer, for -L
+    #[arg(long)]
+    libraries: bool,
+    /// The directory of mullion_host.h, for -I
+    #[arg(long)]
+    include: bool,
+    /// The manifest of the driver that `mullion run` uses
+    #[arg(long)]
+    driver: bool,
+}
+
+pub fn print(options: &Options) -> Result<()> {
+    let path = if options.driver {
+        driver::find(None)?
+    } else if options.include {
+        Bundle::unpack()?.include()
+    } else {
+        let bundle = Bundle::unpack()?;
+        bundle.library(HOST_LIBRARY)?;
+        bundle.libraries()
+    };
+    terminal::print(&format!("{}\n", path.display()))
+}

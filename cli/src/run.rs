@@ -1,0 +1,139 @@
+//! `mullion run`
+
+mod child;
+mod environment;
+mod report_file;
+
+use crate::bundle::{Bundle, HOST_LIBRARY, LAYER_LIBRARY};
+use crate::summary::Summary;
+use crate::{driver, terminal, FAILED, TROUBLE};
+use anyhow::Result;
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use mullion_report::read::Report;
+use mullion_report::Severity;
+use report_file::ReportFile;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::Command;
+
+const FAULTS: &str = include_str!("../../host/faults.tsv");
+
+/// Run a Linux program on the host platform with the layers on
+///
+/// The exit status is the program's own if that is not 0 (128 + N for a signal), otherwise 1 if an
+/// error was found. It is 2 for Mullion's own trouble, and for a program that never loaded the layer.
+#[derive(clap::Args)]
+pub struct Options {
+    /// Write the findings to FILE as JSON Lines
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Add to the report instead of replacing it, so that several runs can share one
+    #[arg(long, requires = "report")]
+    append: bool,
+    /// A layer setting; repeatable
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = assignment)]
+    settings: Vec<(String, String)>,
+    /// An Android system property; repeatable
+    #[arg(long = "prop", value_name = "NAME=VALUE", value_parser = assignment)]
+    properties: Vec<(String, String)>,
+    #[command(flatten)]
+    deny: Deny,
+    /// Use the host platform alone
+    #[arg(long)]
+    no_layer: bool,
+    /// Behave as this Android release
+    #[arg(long, value_name = "N", default_value_t = 15, value_parser = clap::value_parser!(u8).range(10..=16))]
+    android: u8,
+    /// Make the platform misbehave on purpose; repeatable
+    #[arg(long = "fault", value_name = "NAME", value_delimiter = ',', value_parser = faults())]
+    faults: Vec<String>,
+    /// Use this driver instead of the SwiftShader that Mullion finds [env: MULLION_DRIVER]
+    #[arg(long, value_name = "ICD.json")]
+    driver: Option<PathBuf>,
+    /// The program and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM")]
+    command: Vec<OsString>,
+}
+
+#[derive(clap::Args)]
+pub struct Deny {
+    /// Let warnings fail the run too
+    #[arg(long, value_name = "WHAT", value_parser = ["warnings"])]
+    deny: Option<String>,
+}
+
+impl Deny {
+    /// The mildest severity that fails a run.
+    pub fn threshold(&self) -> Severity {
+        self.deny.as_ref().map_or(Severity::Error, |_| Severity::Warning)
+    }
+}
+
+fn faults() -> PossibleValuesParser {
+    let rows = FAULTS.lines().filter_map(|line| line.split_once('\t'));
+    rows.map(|(name, description)| PossibleValue::new(name).help(description)).into()
+}
+
+pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=') {
+        _ if text.contains(['\n', '\r']) => Err("it must be one line"),
+        Some((name, value)) if !name.trim().is_empty() => Ok((name.trim().into(), value.into())),
+        _ => Err("expected a name, `=` and a value"),
+    }
+}
+
+pub fn run(options: &Options) -> Result<u8> {
+    let driver = driver::find(options.driver.as_deref())?;
+    let bundle = Bundle::unpack()?;
+    bundle.library(HOST_LIBRARY)?;
+    if !options.no_layer {
+        bundle.library(LAYER_LIBRARY)?;
+    }
+    let mut command = Command::new(child::locate(&options.command[0])?);
+    std::os::unix::process::CommandExt::arg0(&mut command, &options.command[0]);
+    command.args(&options.command[1..]);
+    environment::configure(&mut command, options, &bundle, &driver);
+
+    let report_file = match &options.report {
+        Some(path) if !options.append => ReportFile::replacing(path)?,
+        Some(path) => ReportFile::appending(Some(path))?,
+        // The run needs the setting for itself, so it stands in for the layer on the user's value.
+        None => ReportFile::appending(
+            mullion_settings::load(options, &[]).0.report_filename.as_deref(),
+        )?,
+    };
+    command.env(environment::variable_for("report_filename"), report_file.path());
+    let status = child::run(command)?;
+    let verdict = report_file.finish().map(|report| judge(&report, options));
+    let verdict = verdict.unwrap_or_else(|error| {
+        terminal::note(format_args!("{error:#}"));
+        TROUBLE
+    });
+    Ok(if status == 0 { verdict } else { status })
+}
+
+/// Prints the summary and gives the exit status for a program that succeeded.
+fn judge(report: &Report, options: &Options) -> u8 {
+    if !report.layer_ran() {
+        if options.no_layer {
+            return 0;
+        }
+        terminal::note(
+            "the program never loaded the layer, so nothing was checked. It has to create a Vulkan \
+             or OpenXR instance or use EGL, and keep LD_LIBRARY_PATH and the MULLION_* and VK_* variables.",
+        );
+        return TROUBLE;
+    }
+    let summary = Summary::of(report);
+    terminal::note(&summary);
+    if summary.reaches(options.deny.threshold()) {
+        FAILED
+    } else if let Some(line) = report.damaged_lines.first() {
+        terminal::note(format_args!(
+            "line {line} of the report is damaged, so a finding may be lost"
+        ));
+        TROUBLE
+    } else {
+        0
+    }
+}
