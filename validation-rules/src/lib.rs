@@ -1,4 +1,72 @@
-//! The safe core of the layer.
+//! The safe core of the layer: the handle tables, the rules and their catalogue.
+//!
+//! Nothing here follows a pointer or does I/O. A `check_*` function only reads and gives
+//! [`Findings`]; a `record_*` function writes down what the driver did. Windows and buffers are
+//! plain numbers, and their reference counts are reached through [`Pin`].
+//!
+//! Lock order: the ledger's watch list, then one shard of one table, then one record's own state.
+//! No lock is held while a function of this crate calls down the chain, or after it returns.
 #![forbid(unsafe_code)]
 
+pub mod buffers;
 pub mod catalogue;
+mod device;
+mod finding;
+mod history;
+mod object;
+pub mod openxr;
+pub mod parameters;
+mod pin;
+pub mod resources;
+pub mod surfaces;
+pub mod swapchains;
+mod table;
+pub mod windows;
+
+pub use device::{Device, Features};
+pub use finding::{Code, Finding, Findings};
+pub use history::{Change, History};
+pub use object::{CallSite, Identity, Kind, Object, Stack};
+pub use pin::Pin;
+
+use std::sync::Arc;
+use table::HandleTable;
+
+/// Everything that is known about one process. Windows and buffers outlive instances and cross
+/// APIs, so there is one of these.
+pub struct Tables {
+    pub windows: windows::Windows,
+    pub buffers: buffers::Ledger,
+    surfaces: HandleTable<Arc<surfaces::Surface>, (u64, u64)>,
+    devices: HandleTable<Arc<Device>>,
+    /// The format features of each external format that a query has given to the program.
+    external_formats: HandleTable<u64>,
+    history: History,
+}
+
+impl Tables {
+    pub fn new(history: History) -> Self {
+        Self {
+            windows: windows::Windows::new(history),
+            buffers: buffers::Ledger::new(history),
+            surfaces: HandleTable::default(),
+            devices: HandleTable::default(),
+            external_formats: HandleTable::default(),
+            history,
+        }
+    }
+
+    /// Looks at every window and buffer, and lets go of the buffers that the program is done with.
+    pub fn audit_references(&self) -> Findings {
+        let mut findings = self.windows.audit_all();
+        findings.extend(self.buffers.audit_all());
+        findings
+    }
+
+    /// The final account of a process.
+    pub fn check_exit(&self) -> Findings {
+        let mut findings = self.audit_references();
+        findings.extend(self.buffers.leaks_at_exit());
+        findings
+    }
+}

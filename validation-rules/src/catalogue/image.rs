@@ -17,7 +17,7 @@ rules! { "Hardware buffer images and external formats"
         "An image, view or conversion with an external format also has a Vulkan format.",
         "Both format and externalFormat were copied from the buffer's properties.",
         "Use VK_FORMAT_UNDEFINED with an external format, or the Vulkan format with an externalFormat of 0.";
-    NO_FORMAT = "VUID-VkImageCreateInfo-pNext-01975": Error, Enforce,
+    NO_FORMAT = "VUID-VkImageCreateInfo-pNext-01975": Error, Strict,
         "An image has neither a Vulkan format nor an external format.",
         "A camera or decoder buffer reported VK_FORMAT_UNDEFINED, and VkExternalFormatANDROID was left out.",
         "Chain VkExternalFormatANDROID with the externalFormat from vkGetAndroidHardwareBufferPropertiesANDROID.";

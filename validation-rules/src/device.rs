@@ -1,0 +1,79 @@
+//! The records that belong to one device. Handles are unique only within it.
+
+use crate::resources::{Buffer, Conversion, Image, Memory};
+use crate::swapchains::Swapchain;
+use crate::table::{HandleTable, SparseTable};
+use crate::{Findings, Kind, Tables};
+use std::sync::atomic::AtomicBool;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Features {
+    pub swapchain_maintenance1: bool,
+    pub external_format_resolve: bool,
+    /// The property `nullColorAttachmentWithExternalFormatResolve`.
+    pub null_color_attachment: bool,
+}
+
+pub struct Device {
+    pub handle: u64,
+    pub instance: u64,
+    pub features: Features,
+    pub(crate) swapchains: HandleTable<Arc<Swapchain>>,
+    pub(crate) memories: SparseTable<Memory>,
+    pub(crate) images: SparseTable<Image>,
+    pub(crate) buffers: SparseTable<Buffer>,
+    pub(crate) conversions: HandleTable<Conversion>,
+    /// A conversion was reported and never came to exist, so views that lack it are not.
+    pub(crate) lost_conversion: AtomicBool,
+}
+
+impl Tables {
+    pub fn record_device(&self, handle: u64, instance: u64, features: Features) -> Arc<Device> {
+        let device = Arc::new(Device {
+            handle,
+            instance,
+            features,
+            swapchains: HandleTable::default(),
+            memories: SparseTable::default(),
+            images: SparseTable::default(),
+            buffers: SparseTable::default(),
+            conversions: HandleTable::default(),
+            lost_conversion: AtomicBool::new(false),
+        });
+        self.devices.insert(handle, device.clone());
+        device
+    }
+
+    /// Forgets a device and what the program left alive in it. `destroy` forwards the destruction.
+    pub fn destroy_device(&self, device: &Device, destroy: impl FnOnce()) -> Findings {
+        self.devices.take(device.handle);
+        for swapchain in device.swapchains.values() {
+            swapchain.surface.forget_swapchain(&swapchain);
+        }
+        let mut findings = Findings::new();
+        let memories = device.memories.values();
+        let tickets: Vec<_> =
+            memories.iter().filter_map(|memory| self.begin_free(memory, &mut findings)).collect();
+        destroy();
+        tickets.into_iter().for_each(|ticket| self.buffers.finish_free(ticket));
+        findings.extend(self.audit_references());
+        findings
+    }
+
+    /// Gives a debug name to an object, if it is one that is tracked.
+    pub fn rename(&self, device: &Device, kind: Kind, handle: u64, name: Option<String>) {
+        let identity = match kind {
+            Kind::Surface => self.surface(device.instance, handle).map(|s| s.identity.clone()),
+            Kind::Swapchain => device.swapchain(handle).map(|s| s.identity.clone()),
+            Kind::Memory => device.memories.get(handle).map(|m| m.identity.clone()),
+            Kind::Image => device.images.get(handle).map(|i| i.identity.clone()),
+            Kind::Buffer => device.buffers.get(handle).map(|b| b.identity.clone()),
+            Kind::Conversion => device.conversions.get(&handle).map(|c| c.identity.clone()),
+            _ => None,
+        };
+        if let Some(identity) = identity {
+            identity.rename(name);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Binding imported memory, and the queries that must wait for the bind.
+
+use super::HARDWARE_BUFFER;
+use crate::catalogue::{memory, Rule};
+use crate::finding::named;
+use crate::{Device, Finding, Findings, Kind, Tables};
+use std::sync::atomic::Ordering::Relaxed;
+
+/// The rules of one of the four bind commands.
+pub struct Bind {
+    resource: Kind,
+    hardware_buffer: &'static Rule,
+    other_import: &'static Rule,
+}
+
+pub static BIND_BUFFER: Bind = Bind {
+    resource: Kind::Buffer,
+    hardware_buffer: &memory::BIND_BUFFER,
+    other_import: &memory::BIND_BUFFER_OTHER,
+};
+pub static BIND_BUFFER2: Bind = Bind {
+    resource: Kind::Buffer,
+    hardware_buffer: &memory::BIND_BUFFER2,
+    other_import: &memory::BIND_BUFFER2_OTHER,
+};
+pub static BIND_IMAGE: Bind = Bind {
+    resource: Kind::Image,
+    hardware_buffer: &memory::BIND_IMAGE,
+    other_import: &memory::BIND_IMAGE_OTHER,
+};
+pub static BIND_IMAGE2: Bind = Bind {
+    resource: Kind::Image,
+    hardware_buffer: &memory::BIND_IMAGE2,
+    other_import: &memory::BIND_IMAGE2_OTHER,
+};
+
+impl Bind {
+    /// `index` is the position in `pBindInfos`, for the commands that have it.
+    pub fn check(
+        &self,
+        tables: &Tables,
+        device: &Device,
+        index: Option<usize>,
+        [resource, memory]: [u64; 2],
+        findings: &mut Findings,
+    ) {
+        let Some(memory) = device.memories.get(memory) else { return };
+        if let Some(&buffer) = memory.buffer.get() {
+            tables.buffers.audit(buffer, findings);
+        }
+        let Some(needed) = memory.imported.filter(|handle_type| !handle_type.is_empty()) else {
+            return;
+        };
+        let (record, member, structure) = match self.resource {
+            Kind::Image => {
+                let image = device.images.get(resource);
+                (image.map(|image| (image.identity.object(), image.handle_types)), "image", "Image")
+            }
+            _ => {
+                let buffer = device.buffers.get(resource);
+                (
+                    buffer.map(|buffer| (buffer.identity.object(), buffer.handle_types)),
+                    "buffer",
+                    "Buffer",
+                )
+            }
+        };
+        let (object, declared) =
+            record.unwrap_or((self.resource.with(resource), Default::default()));
+        if !declared.contains(needed) {
+            let rule =
+                if needed == HARDWARE_BUFFER { self.hardware_buffer } else { self.other_import };
+            let path = index.map_or(member.into(), |index| format!("pBindInfos[{index}].{member}"));
+            let declared = named(declared, declared.as_raw());
+            let actual = format!(
+                "{object}, whose VkExternalMemory{structure}CreateInfo::handleTypes was {declared}"
+            );
+            let expected =
+                format!("created with {needed:?}, which {} was imported from", memory.identity);
+            findings
+                .push(rule.member(path, actual, expected).about(object).against(&memory.identity));
+        }
+    }
+}
+
+impl Device {
+    pub fn record_image_bound(&self, image: u64, memory: u64) {
+        if let Some(image) = self.images.get(image) {
+            image.bound.store(true, Relaxed);
+        }
+        if let Some(memory) =
+            self.memories.get(memory).filter(|memory| memory.dedicated_image == Some(image))
+        {
+            memory.dedicated_image_bound.store(true, Relaxed);
+        }
+    }
+
+    /// For a query that a hardware buffer's image can answer only once it has memory.
+    pub fn check_bound(&self, rule: &'static Rule, path: &str, image: u64) -> Option<Finding> {
+        let image = self.images.get(image)?;
+        (image.handle_types.contains(HARDWARE_BUFFER) && !image.bound.load(Relaxed)).then(|| {
+            let actual = format!(
+                "{}, which was created for a hardware buffer and has no memory yet",
+                image.identity
+            );
+            rule.member(path, actual, "bound first").against(&image.identity)
+        })
+    }
+}

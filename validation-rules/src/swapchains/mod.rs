@@ -1,0 +1,174 @@
+//! Swapchains: their limits, their retirement, and what happens to the frames they present.
+
+mod creation;
+mod frames;
+mod habits;
+mod limits;
+mod picture;
+mod scaling;
+
+pub use creation::{Attempt, Request, SurfaceFacts};
+pub use frames::{Acquire, Sample, ACQUIRE, ACQUIRE2};
+pub(crate) use habits::Habits;
+pub use limits::{Limits, ScalingLimits};
+pub use picture::WindowSize;
+pub use scaling::Scaling;
+
+use crate::catalogue::swapchain::{ALLOCATOR_EXTRA, ALLOCATOR_MISSING};
+use crate::catalogue::Rule;
+use crate::parameters::check_same_allocator;
+use crate::surfaces::Surface;
+use crate::{CallSite, Device, Finding, Findings, Identity, Kind, Tables};
+use ash::vk;
+use parking_lot::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
+
+/// The parameters that make one swapchain differ from another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    extent: vk::Extent2D,
+    transform: vk::SurfaceTransformFlagsKHR,
+    layers: u32,
+    image_count: u32,
+    format: (vk::Format, vk::ColorSpaceKHR),
+    usage: vk::ImageUsageFlags,
+    alpha: vk::CompositeAlphaFlagsKHR,
+    mode: vk::PresentModeKHR,
+}
+
+fn is_shared(mode: vk::PresentModeKHR) -> bool {
+    use vk::PresentModeKHR as Mode;
+    matches!(mode, Mode::SHARED_DEMAND_REFRESH | Mode::SHARED_CONTINUOUS_REFRESH)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum RetiredBy {
+    Replacement,
+    FailedCreation,
+    /// A creation failed in a way that Android checks before it retires anything.
+    EarlyFailure,
+    /// Android's own rule, which the specification does not have.
+    FailedPresent,
+}
+
+impl RetiredBy {
+    /// Whether the specification and the platform agree that it is retired.
+    fn is_certain(self) -> bool {
+        matches!(self, Self::Replacement | Self::FailedCreation)
+    }
+
+    fn describe(self) -> &'static str {
+        match self {
+            Self::Replacement => "was retired when it was passed as oldSwapchain",
+            Self::FailedCreation | Self::EarlyFailure => {
+                "was retired by a vkCreateSwapchainKHR that failed"
+            }
+            Self::FailedPresent => "was retired by a failed present, as Android does",
+        }
+    }
+}
+
+pub struct Swapchain {
+    pub identity: Arc<Identity>,
+    pub surface: Arc<Surface>,
+    shape: Shape,
+    has_allocator: bool,
+    /// How many images may be held while waiting for another, if that is known.
+    spare_images: Option<u32>,
+    /// Lets acquire skip the lock on `retirement`.
+    retired: AtomicBool,
+    retirement: Mutex<Option<(RetiredBy, CallSite)>>,
+    /// A bit for each image that the program holds. Images beyond 64 are not followed.
+    acquired: AtomicU64,
+    presents: AtomicU64,
+    /// The present at which the window is next compared with the swapchain.
+    next_sample: AtomicU64,
+    watch: Mutex<picture::Watch>,
+}
+
+impl Swapchain {
+    fn retire(&self, by: RetiredBy, site: &CallSite) {
+        let mut retirement = self.retirement.lock();
+        if !retirement.as_ref().is_some_and(|(earlier, _)| earlier.is_certain()) {
+            *retirement = Some((by, site.clone()));
+            self.retired.store(true, Relaxed);
+        }
+    }
+
+    fn retirement(&self) -> Option<(RetiredBy, CallSite)> {
+        self.retired.load(Relaxed).then(|| self.retirement.lock().clone())?
+    }
+
+    pub(crate) fn describe(&self) -> String {
+        let retired = if self.retirement().is_some() { "the retired " } else { "" };
+        format!("{retired}{}", self.identity)
+    }
+
+    /// Names the swapchain, its surface and its window in a finding.
+    fn concerning(&self, finding: Finding) -> Finding {
+        self.surface.concerning(finding.against(&self.identity))
+    }
+
+    pub fn check_destroy(&self, has_allocator: bool) -> Findings {
+        let rules = [&ALLOCATOR_MISSING, &ALLOCATOR_EXTRA];
+        Vec::from_iter(check_same_allocator(
+            rules,
+            &self.identity,
+            self.has_allocator,
+            has_allocator,
+        ))
+    }
+}
+
+impl Device {
+    #[inline]
+    pub fn swapchain(&self, handle: u64) -> Option<Arc<Swapchain>> {
+        self.swapchains.cloned(handle)
+    }
+}
+
+impl Tables {
+    fn swapchain_of_any_device(&self, handle: u64) -> Option<(u64, Arc<Swapchain>)> {
+        let devices = self.devices.values();
+        devices.iter().find_map(|device| Some((device.handle, device.swapchain(handle)?)))
+    }
+
+    /// The finding for a handle that is not one of the device's swapchains.
+    pub fn stranger_swapchain(
+        &self,
+        [unknown, parent]: [&'static Rule; 2],
+        path: &str,
+        handle: u64,
+    ) -> Finding {
+        match self.swapchain_of_any_device(handle) {
+            Some((device, swapchain)) => {
+                let actual = format!("{} of {}", swapchain.identity, Kind::Device.with(device));
+                parent
+                    .member(path, actual, "a swapchain of this device")
+                    .against(&swapchain.identity)
+            }
+            None => {
+                let object = Kind::Swapchain.with(handle);
+                let actual = format!("{object}, which was destroyed or never created");
+                unknown.member(path, actual, "a live swapchain").about(object)
+            }
+        }
+    }
+
+    /// Call it before forwarding the destruction, after which the handle may recur at once.
+    pub fn forget_swapchain(&self, device: &Device, swapchain: &Arc<Swapchain>) -> Findings {
+        device.swapchains.take(swapchain.identity.handle());
+        swapchain.surface.forget_swapchain(swapchain);
+        self.note_swapchain(false, swapchain);
+        let mut findings = Vec::from_iter(habits::swapchain_destroyed(swapchain));
+        findings.extend(swapchain.surface.window().and_then(|window| self.windows.audit(window)));
+        findings
+    }
+
+    fn note_swapchain(&self, held: bool, swapchain: &Swapchain) {
+        if let Some(window) = swapchain.surface.window() {
+            self.history.note(held, || (window.object(), swapchain.identity.object()));
+        }
+    }
+}

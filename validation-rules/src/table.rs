@@ -1,0 +1,131 @@
+//! Concurrent maps from handles to records.
+
+use dashmap::DashMap;
+use rustc_hash::FxBuildHasher;
+use std::hash::Hash;
+use std::ops::Deref;
+use std::sync::atomic::{AtomicU16, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+const SHARDS: usize = 16;
+const REMOVALS_BETWEEN_SHRINKS: usize = 1024;
+
+/// A sharded map that gives memory back when it empties.
+pub(crate) struct HandleTable<V, K = u64> {
+    map: DashMap<K, V, FxBuildHasher>,
+    removals: AtomicUsize,
+}
+
+impl<V, K: Eq + Hash> Default for HandleTable<V, K> {
+    fn default() -> Self {
+        let map = DashMap::with_hasher_and_shard_amount(FxBuildHasher, SHARDS);
+        Self { map, removals: AtomicUsize::new(0) }
+    }
+}
+
+impl<V, K> Deref for HandleTable<V, K> {
+    type Target = DashMap<K, V, FxBuildHasher>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.map
+    }
+}
+
+impl<V, K: Eq + Hash + Copy> HandleTable<V, K> {
+    /// Removes a record and hands it out, so that it is dropped outside the shard's lock.
+    pub fn take_if(&self, key: K, condition: impl FnOnce(&V) -> bool) -> Option<V> {
+        let (_, value) = self.map.remove_if(&key, |_, value| condition(value))?;
+        let due = self.removals.fetch_add(1, Relaxed).is_multiple_of(REMOVALS_BETWEEN_SHRINKS);
+        if due && self.map.len() * 4 + REMOVALS_BETWEEN_SHRINKS < self.map.capacity() {
+            self.map.shrink_to_fit();
+        }
+        Some(value)
+    }
+
+    pub fn take(&self, key: K) -> Option<V> {
+        self.take_if(key, |_| true)
+    }
+
+    pub fn keys(&self) -> Vec<K> {
+        self.map.iter().map(|entry| *entry.key()).collect()
+    }
+}
+
+impl<V: Clone, K: Eq + Hash + Copy> HandleTable<V, K> {
+    pub fn cloned(&self, key: K) -> Option<V> {
+        self.map.get(&key).map(|entry| entry.clone())
+    }
+
+    pub fn values(&self) -> Vec<V> {
+        self.map.iter().map(|entry| entry.clone()).collect()
+    }
+}
+
+const FILTER_BITS: u32 = 15;
+
+/// A table for a kind of object of which few are tracked. A counting filter in front answers
+/// "not here" for the ordinary ones without a lock.
+pub(crate) struct SparseTable<V> {
+    table: HandleTable<Arc<V>>,
+    filter: OnceLock<Box<[AtomicU16; 1 << FILTER_BITS]>>,
+}
+
+impl<V> Default for SparseTable<V> {
+    fn default() -> Self {
+        Self { table: HandleTable::default(), filter: OnceLock::new() }
+    }
+}
+
+#[inline]
+fn slot(handle: u64) -> usize {
+    (handle.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - FILTER_BITS)) as usize
+}
+
+impl<V> SparseTable<V> {
+    /// A relaxed load is enough: the program must already order a handle's creation before its use.
+    #[inline]
+    pub fn may_contain(&self, handle: u64) -> bool {
+        self.filter.get().is_some_and(|filter| filter[slot(handle)].load(Relaxed) != 0)
+    }
+
+    pub fn insert(&self, handle: u64, value: Arc<V>) {
+        let filter = self.filter.get_or_init(|| {
+            let counts: Box<[_]> = (0..1 << FILTER_BITS).map(|_| AtomicU16::new(0)).collect();
+            counts.try_into().expect("the length is the same constant")
+        });
+        if self.table.insert(handle, value).is_none() {
+            filter[slot(handle)].fetch_add(1, Relaxed);
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, handle: u64) -> Option<Arc<V>> {
+        self.may_contain(handle).then(|| self.table.cloned(handle))?
+    }
+
+    #[inline]
+    pub fn take(&self, handle: u64) -> Option<Arc<V>> {
+        let value = self.may_contain(handle).then(|| self.table.take(handle))??;
+        self.filter.get()?[slot(handle)].fetch_sub(1, Relaxed);
+        Some(value)
+    }
+
+    pub fn values(&self) -> Vec<Arc<V>> {
+        self.table.values()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_filter_never_hides_a_record_and_forgets_removed_ones() {
+        let table = SparseTable::default();
+        let handles = || (1..=100_000u64).map(|n| n * 48);
+        handles().for_each(|handle| table.insert(handle, Arc::new(handle)));
+        assert!(handles().all(|handle| table.take(handle).as_deref() == Some(&handle)));
+        assert!(!handles().any(|handle| table.may_contain(handle)));
+        assert!(table.table.capacity() < 10_000, "{}", table.table.capacity());
+    }
+}
