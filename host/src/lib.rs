@@ -16,4 +16,5 @@ mod linker;
 mod media;
 mod properties;
 mod refbase;
+mod vulkan;
 mod window;

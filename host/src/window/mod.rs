@@ -152,6 +152,12 @@ impl Surface {
         Ok(())
     }
 
+    /// Starts the connection afresh, as Android does for a new swapchain, which ignores failures.
+    pub fn reconnect(&self, api: Api) {
+        let _ = self.disconnect(api);
+        let _ = self.connect(api);
+    }
+
     /// The default size and transform hint as the producer last heard them.
     pub fn cached_geometry(&self) -> Geometry {
         let state = self.state.lock();
