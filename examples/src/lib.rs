@@ -6,11 +6,13 @@
 //! whose failure can be of interest returns its result; any other failure panics.
 
 mod buffer;
+pub mod java;
 mod picture;
 mod reader;
 pub mod sys;
 pub mod vulkan;
 mod window;
+pub mod xr;
 
 pub use buffer::{format, usage, HardwareBuffer};
 pub use picture::{Picture, Rgba, BLACK, BLUE, GREEN, RED, WHITE};

@@ -41,6 +41,16 @@ int mullion_host_window_disconnect(struct ANativeWindow *window, int32_t api);
 void *mullion_host_vi_window_create(int32_t width, int32_t height);
 void mullion_host_vi_window_destroy(void *window);
 
+/* A JavaVM stand-in with JNI's threads and references, enough for ANativeWindow_fromSurface.
+ * No thread starts out attached. The counts are of all threads, and of local and global references. */
+void *mullion_host_java_vm(void);
+size_t mullion_host_java_attached_threads(void);
+size_t mullion_host_java_references(void);
+
+/* Moves an XrSession as the headset's wearer would, with an event for each step: a running one to
+ * FOCUSED, VISIBLE, SYNCHRONIZED or STOPPING, or an IDLE one to READY. Returns an XrResult. */
+int32_t mullion_host_xr_set_state(uint64_t session, int32_t state);
+
 /* The next call of a Vulkan command, on any thread, gives this VkResult, with the side effects
  * that such a failure has on Android. The manual lists the commands. */
 void mullion_host_fail_next(const char *command, int32_t result);

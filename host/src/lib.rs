@@ -10,10 +10,13 @@
 mod buffer;
 mod config;
 mod control;
+mod egl;
 mod failures;
 mod ffi;
+mod jni;
 mod linker;
 mod media;
+mod openxr;
 mod properties;
 mod refbase;
 mod vulkan;

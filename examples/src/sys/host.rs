@@ -15,6 +15,9 @@ library! { "libmullion_host.so":
     fn mullion_host_vi_window_create(width: i32, height: i32) -> *mut c_void;
     fn mullion_host_vi_window_destroy(window: *mut c_void);
     fn mullion_host_java_vm() -> *mut c_void;
+    fn mullion_host_java_attached_threads() -> usize;
+    fn mullion_host_java_references() -> usize;
+    fn mullion_host_xr_set_state(session: u64, state: i32) -> i32;
     fn mullion_host_fail_next(command: *const c_char, result: i32);
     fn mullion_host_live_buffers() -> usize;
     fn mullion_host_live_windows() -> usize;

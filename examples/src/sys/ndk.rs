@@ -35,6 +35,7 @@ library! { "libnativewindow.so":
 
 library! { "libandroid.so":
     fn ANativeWindow_fromSurface(env: *mut c_void, surface: *mut c_void) -> *mut ANativeWindow;
+    fn ANativeWindow_toSurface(env: *mut c_void, window: *mut ANativeWindow) -> *mut c_void;
 }
 
 library! { "libmediandk.so":
