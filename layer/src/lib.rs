@@ -1,1 +1,18 @@
-//! The layer.
+//! `libVkLayer_mullion.so`: the unsafe shell around `mullion-rules`.
+//!
+//! It has three entrances over one process-wide state: a Vulkan layer, an OpenXR API layer and an
+//! Android GLES layer. A hook decodes its arguments, asks the rules, forwards, and records.
+//! Loading the library does nothing by itself.
+
+// The file name that Android's loader searches for.
+#![allow(non_snake_case)]
+
+mod egl;
+mod guard;
+mod openxr;
+mod output;
+mod platform;
+mod process;
+mod stack;
+mod vulkan;
+mod window;

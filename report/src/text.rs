@@ -7,6 +7,8 @@ use std::fmt::{self, Display, Formatter, Write};
 pub const NOTICE_PREFIX: &str = "Mullion: ";
 /// What each further piece of a line that was too long for logcat begins with.
 pub const CONTINUATION: &str = "  ... ";
+/// `tracing-android` starts every logcat entry with this and `: `.
+pub const LOGCAT_TARGET: &str = "layer";
 /// Logcat keeps about 4 KB of an entry, and older `logcat` programs show 1 KB.
 pub const LOGCAT_LINE_BYTES: usize = 1000;
 

@@ -1,5 +1,6 @@
 //! The records that belong to one device. Handles are unique only within it.
 
+use crate::buffers::Freeing;
 use crate::resources::{Buffer, Conversion, Image, Memory};
 use crate::swapchains::Swapchain;
 use crate::table::{HandleTable, SparseTable};
@@ -20,6 +21,8 @@ pub struct Device {
     pub instance: u64,
     pub features: Features,
     pub(crate) swapchains: HandleTable<Arc<Swapchain>>,
+    /// A swapchain may have been created on a surface that has no record.
+    pub(crate) has_untracked_swapchains: AtomicBool,
     pub(crate) memories: SparseTable<Memory>,
     pub(crate) images: SparseTable<Image>,
     pub(crate) buffers: SparseTable<Buffer>,
@@ -35,6 +38,7 @@ impl Tables {
             instance,
             features,
             swapchains: HandleTable::default(),
+            has_untracked_swapchains: AtomicBool::new(false),
             memories: SparseTable::default(),
             images: SparseTable::default(),
             buffers: SparseTable::default(),
@@ -45,20 +49,18 @@ impl Tables {
         device
     }
 
-    /// Forgets a device and what the program left alive in it. `destroy` forwards the destruction.
-    pub fn destroy_device(&self, device: &Device, destroy: impl FnOnce()) -> Findings {
+    /// Forgets a device and what the program left alive in it. Call it before forwarding the
+    /// destruction, and `Ledger::finish_free` after.
+    pub fn forget_device(&self, device: &Device) -> (Vec<Freeing>, Findings) {
         self.devices.take(device.handle);
         for swapchain in device.swapchains.values() {
             swapchain.surface.forget_swapchain(&swapchain);
         }
         let mut findings = Findings::new();
         let memories = device.memories.values();
-        let tickets: Vec<_> =
+        let freeing =
             memories.iter().filter_map(|memory| self.begin_free(memory, &mut findings)).collect();
-        destroy();
-        tickets.into_iter().for_each(|ticket| self.buffers.finish_free(ticket));
-        findings.extend(self.audit_references());
-        findings
+        (freeing, findings)
     }
 
     /// Gives a debug name to an object, if it is one that is tracked.

@@ -36,6 +36,7 @@ use table::HandleTable;
 /// APIs, so there is one of these.
 pub struct Tables {
     pub windows: windows::Windows,
+    pub egl: windows::EglSurfaces,
     pub buffers: buffers::Ledger,
     surfaces: HandleTable<Arc<surfaces::Surface>, (u64, u64)>,
     devices: HandleTable<Arc<Device>>,
@@ -48,6 +49,7 @@ impl Tables {
     pub fn new(history: History) -> Self {
         Self {
             windows: windows::Windows::new(history),
+            egl: windows::EglSurfaces::default(),
             buffers: buffers::Ledger::new(history),
             surfaces: HandleTable::default(),
             devices: HandleTable::default(),

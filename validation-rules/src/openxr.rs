@@ -127,11 +127,6 @@ impl SurfaceSwapchain {
                 .repeated(repeated),
         )
     }
-
-    /// For a frame that is written through EGL.
-    pub fn check_swap(&self, writer: &Identity) -> Option<Finding> {
-        self.check_write(writer).map(Finding::never_refused)
-    }
 }
 
 /// The members `format`, `sampleCount`, `faceCount`, `arraySize` and `mipCount`.

@@ -10,6 +10,7 @@ use crate::windows::{Holder, Window};
 use crate::{CallSite, Finding, Findings, Identity, Kind, Tables};
 use ash::vk;
 use parking_lot::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 
 /// The rules that Android and VI surfaces have in common, each under its own IDs.
@@ -72,6 +73,7 @@ pub struct Surface {
     connection: Option<(Window, Arc<Holder>)>,
     pub(crate) xr_swapchain: Option<Arc<SurfaceSwapchain>>,
     has_allocator: bool,
+    alive: AtomicBool,
     pub(crate) state: Mutex<State>,
 }
 
@@ -89,6 +91,11 @@ pub(crate) struct State {
 impl Surface {
     pub fn window(&self) -> Option<Window> {
         self.connection.as_ref().map(|(window, _)| *window)
+    }
+
+    /// A swapchain keeps its surface's record, even if the program destroys the surface first.
+    pub fn is_alive(&self) -> bool {
+        self.alive.load(Relaxed)
     }
 
     pub(crate) fn is_android(&self) -> bool {
@@ -192,15 +199,16 @@ impl Tables {
         let key = (instance, identity.handle());
         let xr_swapchain =
             connection.as_ref().and_then(|(window, _)| self.windows.xr_swapchain(*window));
-        let state = Mutex::default();
+        let (alive, state) = (AtomicBool::new(true), Mutex::default());
         let surface =
-            Surface { identity, instance, connection, xr_swapchain, has_allocator, state };
+            Surface { identity, instance, connection, xr_swapchain, has_allocator, alive, state };
         self.surfaces.insert(key, Arc::new(surface));
     }
 
     /// Call it before forwarding the destruction, after which the handle may recur at once.
     pub fn forget_surface(&self, surface: &Surface) -> Findings {
         self.surfaces.take((surface.instance, surface.identity.handle()));
+        surface.alive.store(false, Relaxed);
         let connection = surface.connection.as_ref();
         connection.map(|(window, holder)| self.windows.release(*window, holder)).unwrap_or_default()
     }

@@ -36,6 +36,10 @@ impl Allocation {
         self.hardware_buffer.filter(|&address| address != 0)
     }
 
+    pub fn is_external(&self) -> bool {
+        self.imports().next().is_some() || !self.exported.is_empty()
+    }
+
     pub(super) fn dedicated_image(&self) -> Option<u64> {
         self.dedicated.map(|(image, _)| image).filter(|&image| image != 0)
     }

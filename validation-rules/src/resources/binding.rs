@@ -9,38 +9,55 @@ use std::sync::atomic::Ordering::Relaxed;
 /// The rules of one of the four bind commands.
 pub struct Bind {
     resource: Kind,
+    /// It takes an array of `pBindInfos`.
+    batched: bool,
     hardware_buffer: &'static Rule,
     other_import: &'static Rule,
 }
 
 pub static BIND_BUFFER: Bind = Bind {
     resource: Kind::Buffer,
+    batched: false,
     hardware_buffer: &memory::BIND_BUFFER,
     other_import: &memory::BIND_BUFFER_OTHER,
 };
 pub static BIND_BUFFER2: Bind = Bind {
     resource: Kind::Buffer,
+    batched: true,
     hardware_buffer: &memory::BIND_BUFFER2,
     other_import: &memory::BIND_BUFFER2_OTHER,
 };
 pub static BIND_IMAGE: Bind = Bind {
     resource: Kind::Image,
+    batched: false,
     hardware_buffer: &memory::BIND_IMAGE,
     other_import: &memory::BIND_IMAGE_OTHER,
 };
 pub static BIND_IMAGE2: Bind = Bind {
     resource: Kind::Image,
+    batched: true,
     hardware_buffer: &memory::BIND_IMAGE2,
     other_import: &memory::BIND_IMAGE2_OTHER,
 };
 
 impl Bind {
-    /// `index` is the position in `pBindInfos`, for the commands that have it.
+    /// `false` for nearly every bind of an ordinary resource to ordinary memory.
+    #[inline]
+    pub fn may_concern(&self, device: &Device, [resource, memory]: [u64; 2]) -> bool {
+        device.may_track_memory(memory) || device.may_track_image(resource)
+    }
+
+    pub fn record(&self, device: &Device, [resource, memory]: [u64; 2]) {
+        if self.resource == Kind::Image {
+            device.record_image_bound(resource, memory);
+        }
+    }
+
     pub fn check(
         &self,
         tables: &Tables,
         device: &Device,
-        index: Option<usize>,
+        index: usize,
         [resource, memory]: [u64; 2],
         findings: &mut Findings,
     ) {
@@ -70,7 +87,8 @@ impl Bind {
         if !declared.contains(needed) {
             let rule =
                 if needed == HARDWARE_BUFFER { self.hardware_buffer } else { self.other_import };
-            let path = index.map_or(member.into(), |index| format!("pBindInfos[{index}].{member}"));
+            let path =
+                if self.batched { format!("pBindInfos[{index}].{member}") } else { member.into() };
             let declared = named(declared, declared.as_raw());
             let actual = format!(
                 "{object}, whose VkExternalMemory{structure}CreateInfo::handleTypes was {declared}"
@@ -84,7 +102,7 @@ impl Bind {
 }
 
 impl Device {
-    pub fn record_image_bound(&self, image: u64, memory: u64) {
+    fn record_image_bound(&self, image: u64, memory: u64) {
         if let Some(image) = self.images.get(image) {
             image.bound.store(true, Relaxed);
         }

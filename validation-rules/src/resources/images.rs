@@ -45,6 +45,10 @@ impl Tables {
 }
 
 impl ImageRequest<'_> {
+    pub fn is_external(&self) -> bool {
+        !self.handle_types.is_empty() || self.external_format != 0
+    }
+
     pub fn check(&self, tables: &Tables, device: &Device) -> Findings {
         let info = self.info;
         let mut findings = Findings::new();

@@ -18,10 +18,9 @@ pub struct Conversion {
 }
 
 impl Tables {
-    /// `external_format` is `None` where another platform's external format is chained.
-    pub fn check_conversion(&self, format: vk::Format, external_format: Option<u64>) -> Findings {
+    pub fn check_conversion(&self, format: vk::Format, external_format: u64) -> Findings {
         let path = "pCreateInfo->format";
-        let Some(external_format) = external_format else { return Findings::new() };
+
         let finding = if external_format != 0 {
             let expected = format!(
                 "UNDEFINED, since the conversion has the external format {external_format:#x}"

@@ -85,12 +85,18 @@ impl<'a> Attempt<'a> {
 
     pub fn check(&mut self, tables: &Tables, device: &Device) -> Findings {
         let mut findings = Findings::new();
-        match self.find_old(tables, device) {
-            Err(finding) => findings.push(*finding),
-            Ok(old) => {
-                self.old = old;
-                findings.extend(self.check_succession());
-            }
+        let handle = self.request.info.old_swapchain.as_raw();
+        self.old = find_old(tables, device, handle);
+        if handle != 0 && self.old.is_none() {
+            let rules = [&CREATE_OLD_HANDLE, &CREATE_PARENT];
+            findings.extend(tables.stranger_swapchain(
+                device,
+                rules,
+                &self.path("oldSwapchain"),
+                handle,
+            ));
+        } else {
+            findings.extend(self.check_succession());
         }
         self.explained = !findings.is_empty();
         if self.facts.supported == Some(false) {
@@ -107,24 +113,6 @@ impl<'a> Attempt<'a> {
             findings.extend(picture::check_creation(self));
         }
         findings.into_iter().map(|finding| self.surface.concerning(finding)).collect()
-    }
-
-    fn find_old(
-        &self,
-        tables: &Tables,
-        device: &Device,
-    ) -> Result<Option<Arc<Swapchain>>, Box<Finding>> {
-        let handle = self.request.info.old_swapchain.as_raw();
-        if handle == 0 {
-            return Ok(None);
-        }
-        // It need not come from the same device, only from the same instance.
-        let old =
-            device.swapchain(handle).or_else(|| Some(tables.swapchain_of_any_device(handle)?.1));
-        old.filter(|old| old.surface.instance == device.instance).map(Some).ok_or_else(|| {
-            let rules = [&CREATE_OLD_HANDLE, &CREATE_PARENT];
-            Box::new(tables.stranger_swapchain(rules, &self.path("oldSwapchain"), handle))
-        })
     }
 
     fn check_succession(&self) -> Option<Finding> {
@@ -277,4 +265,10 @@ impl<'a> Attempt<'a> {
         let now = listed.map(minimum).max().or(self.facts.of_mode(None).map(minimum))?;
         Some(images.saturating_sub(self.told.iter().map(minimum).fold(now, u32::min)))
     }
+}
+
+/// `oldSwapchain` need not come from the same device, only from the same instance.
+fn find_old(tables: &Tables, device: &Device, handle: u64) -> Option<Arc<Swapchain>> {
+    let old = device.swapchain(handle).or_else(|| Some(tables.swapchain_of_any_device(handle)?.1));
+    old.filter(|old| old.surface.instance == device.instance)
 }

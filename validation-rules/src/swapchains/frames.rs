@@ -91,9 +91,12 @@ impl Swapchain {
     }
 
     #[inline]
-    pub fn check_present(&self) -> Option<Finding> {
-        let finding = self.surface.xr_swapchain.as_ref()?.check_write(&self.identity)?;
-        Some(self.surface.concerning(finding))
+    pub fn check_present(&self, findings: &mut Findings) {
+        if let Some(xr) = &self.surface.xr_swapchain {
+            findings.extend(
+                xr.check_write(&self.identity).map(|finding| self.surface.concerning(finding)),
+            );
+        }
     }
 
     /// `region` is the swapchain's position in the present info.

@@ -126,6 +126,11 @@ impl Device {
     pub fn swapchain(&self, handle: u64) -> Option<Arc<Swapchain>> {
         self.swapchains.cloned(handle)
     }
+
+    /// From here on, a swapchain without a record is no proof of a dead handle.
+    pub fn record_untracked_swapchain(&self) {
+        self.has_untracked_swapchains.store(true, Relaxed);
+    }
 }
 
 impl Tables {
@@ -137,23 +142,26 @@ impl Tables {
     /// The finding for a handle that is not one of the device's swapchains.
     pub fn stranger_swapchain(
         &self,
+        device: &Device,
         [unknown, parent]: [&'static Rule; 2],
         path: &str,
         handle: u64,
-    ) -> Finding {
-        match self.swapchain_of_any_device(handle) {
-            Some((device, swapchain)) => {
-                let actual = format!("{} of {}", swapchain.identity, Kind::Device.with(device));
-                parent
-                    .member(path, actual, "a swapchain of this device")
-                    .against(&swapchain.identity)
+    ) -> Option<Finding> {
+        (!device.has_untracked_swapchains.load(Relaxed)).then(|| {
+            match self.swapchain_of_any_device(handle) {
+                Some((device, swapchain)) => {
+                    let actual = format!("{} of {}", swapchain.identity, Kind::Device.with(device));
+                    parent
+                        .member(path, actual, "a swapchain of this device")
+                        .against(&swapchain.identity)
+                }
+                None => {
+                    let object = Kind::Swapchain.with(handle);
+                    let actual = format!("{object}, which was destroyed or never created");
+                    unknown.member(path, actual, "a live swapchain").about(object)
+                }
             }
-            None => {
-                let object = Kind::Swapchain.with(handle);
-                let actual = format!("{object}, which was destroyed or never created");
-                unknown.member(path, actual, "a live swapchain").about(object)
-            }
-        }
+        })
     }
 
     /// Call it before forwarding the destruction, after which the handle may recur at once.

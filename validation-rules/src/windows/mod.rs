@@ -1,9 +1,11 @@
 //! Window ownership: one producer at a time, across instances, threads and APIs.
 
 mod conflict;
+mod egl;
 mod references;
 
 pub use conflict::{explain_refusal, Refused};
+pub use egl::EglSurfaces;
 
 use crate::openxr::SurfaceSwapchain;
 use crate::table::HandleTable;
@@ -49,11 +51,11 @@ impl Holder {
         })
     }
 
-    pub fn doubt(&self) {
+    fn doubt(&self) {
         self.doubtful.store(true, Relaxed);
     }
 
-    pub fn is_doubtful(&self) -> bool {
+    fn is_doubtful(&self) -> bool {
         self.doubtful.load(Relaxed)
     }
 

@@ -1,0 +1,204 @@
+//! The GLES layer: it shows the window table the EGL surfaces.
+
+use crate::guard::{checked, contained, intercept};
+use crate::output;
+use crate::process::{self, TABLES};
+use crate::window::Connection;
+use mullion_rules::windows::Window;
+use mullion_rules::{Finding, Findings, Kind};
+use std::cell::Cell;
+use std::ffi::{c_char, c_void, CStr};
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
+
+/// An `EGLDisplay`, `EGLConfig`, `EGLSurface`, native window or attribute list.
+type Pointer = *mut c_void;
+type Boolean = u32;
+
+const BAD_ALLOC: i32 = 0x3003;
+const BAD_NATIVE_WINDOW: i32 = 0x300b;
+
+static ACTIVE: AtomicBool = AtomicBool::new(false);
+
+/// What the last `eglCreateWindowSurface` of a thread left for `eglGetError` to finish.
+enum Aftermath {
+    /// The layer refused it.
+    Refused,
+    /// The platform failed it. The finding applies if the error turns out to be `EGL_BAD_ALLOC`;
+    /// asking for the error earlier would take it from the program.
+    Failed(&'static str, Box<Finding>),
+}
+
+thread_local! {
+    static CREATING: Cell<Option<Window>> = const { Cell::new(None) };
+    static AFTERMATH: Cell<Option<Aftermath>> = const { Cell::new(None) };
+}
+
+pub fn is_active() -> bool {
+    ACTIVE.load(Relaxed)
+}
+
+/// Whether this thread is inside a forwarded `eglCreateWindowSurface` for the window.
+pub fn is_creating_surface_on(window: Window) -> bool {
+    CREATING.get() == Some(window)
+}
+
+/// Defines each hook, with `$next` calling the next layer's function, and `hook_for` to hand them out.
+macro_rules! hooks {
+    ($(fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty = |$next:ident| $body:expr;)+) => {
+        $(mod $name {
+            use super::*;
+
+            pub static NEXT: AtomicPtr<c_void> = AtomicPtr::new(std::ptr::null_mut());
+
+            pub unsafe extern "C" fn hook($($argument: $type),*) -> $result {
+                type Function = unsafe extern "C" fn($($type),*) -> $result;
+                // SAFETY: the hook is handed out only after the loader's function of the same name
+                // is stored. It gets the program's own arguments, or a null window, which it checks.
+                let $next = |$($argument),*| unsafe {
+                    std::mem::transmute::<Pointer, Function>(NEXT.load(Relaxed))($($argument),*)
+                };
+                $body
+            }
+        })+
+
+        fn hook_for(name: &[u8]) -> Option<(&'static AtomicPtr<c_void>, Pointer)> {
+            $(if name == stringify!($name).as_bytes() {
+                return Some((&$name::NEXT, $name::hook as Pointer));
+            })+
+            None
+        }
+    };
+}
+
+hooks! {
+    fn eglInitialize(display: Pointer, major: *mut i32, minor: *mut i32) -> Boolean = |next| {
+        let initialized = next(display, major, minor);
+        if initialized != 0 {
+            checked("eglInitialize", || TABLES.egl.record_initialized(display as u64));
+        }
+        initialized
+    };
+    fn eglTerminate(display: Pointer) -> Boolean = |next| {
+        checked("eglTerminate", || TABLES.egl.record_terminated(&TABLES.windows, display as u64));
+        next(display)
+    };
+    fn eglCreateWindowSurface(display: Pointer, config: Pointer, window: Pointer, attributes: Pointer) -> Pointer =
+        |next| create("eglCreateWindowSurface", display, window, |window| next(display, config, window, attributes));
+    fn eglCreatePlatformWindowSurface(display: Pointer, config: Pointer, window: Pointer, attributes: Pointer) -> Pointer =
+        |next| create("eglCreatePlatformWindowSurface", display, window, |window| next(display, config, window, attributes));
+    fn eglDestroySurface(display: Pointer, surface: Pointer) -> Boolean = |next| {
+        tell("eglDestroySurface", || TABLES.egl.forget(&TABLES.windows, display as u64, surface as u64));
+        next(display, surface)
+    };
+    fn eglSwapBuffers(display: Pointer, surface: Pointer) -> Boolean = |next| {
+        check_swap("eglSwapBuffers", display, surface);
+        next(display, surface)
+    };
+    fn eglSwapBuffersWithDamageKHR(display: Pointer, surface: Pointer, rectangles: *mut i32, count: i32) -> Boolean = |next| {
+        check_swap("eglSwapBuffersWithDamageKHR", display, surface);
+        next(display, surface, rectangles, count)
+    };
+    fn eglGetError() -> i32 = |next| finish_creation(next());
+}
+
+fn tell(call: &'static str, find: impl FnOnce() -> Findings) {
+    checked(call, || {
+        let findings = find();
+        if !findings.is_empty() {
+            output::current().tell(call, findings);
+        }
+    });
+}
+
+fn check_swap(call: &'static str, display: Pointer, surface: Pointer) {
+    tell(call, || {
+        Vec::from_iter(TABLES.egl.check_swap(&TABLES.windows, display as u64, surface as u64))
+    });
+}
+
+fn create(
+    call: &'static str,
+    display: Pointer,
+    address: Pointer,
+    next: impl Fn(Pointer) -> Pointer,
+) -> Pointer {
+    let remember = |aftermath| AFTERMATH.try_with(|slot| slot.set(aftermath)).unwrap_or_default();
+    remember(None);
+    intercept(
+        call,
+        || next(address),
+        |forward| {
+            let (reporter, window) = (output::current(), Window::Android(address as u64));
+            // EGL has an error of its own for these.
+            if address.is_null() || reporter.objects.is_dead_window(address as usize) {
+                return forward();
+            }
+            let results = |_| Some("EGL_NO_SURFACE with EGL_BAD_ALLOC");
+            let Ok(connection) =
+                Connection::begin(&reporter, (call, results), Kind::EglSurface, window, Vec::new())
+            else {
+                // A layer cannot set EGL's error, so it provokes one that later calls clear as usual.
+                remember(Some(Aftermath::Refused));
+                return next(std::ptr::null_mut());
+            };
+            let outer = CREATING.replace(Some(window));
+            let surface = forward();
+            CREATING.set(outer);
+            if !surface.is_null() {
+                TABLES.egl.record_created(
+                    display as u64,
+                    window,
+                    connection.commit(surface as u64),
+                );
+            } else if let Some(finding) = connection.refusal() {
+                match finding.rule == &mullion_rules::catalogue::window::ABANDONED {
+                    true => reporter.tell(call, vec![finding]),
+                    false => remember(Some(Aftermath::Failed(call, Box::new(finding)))),
+                }
+            }
+            surface
+        },
+    )
+}
+
+fn finish_creation(error: i32) -> i32 {
+    match (AFTERMATH.try_with(Cell::take).unwrap_or_default(), error) {
+        (Some(Aftermath::Refused), BAD_NATIVE_WINDOW) => return BAD_ALLOC,
+        (Some(Aftermath::Failed(call, finding)), BAD_ALLOC) => tell(call, || vec![*finding]),
+        _ => {}
+    }
+    error
+}
+
+#[no_mangle]
+extern "C" fn AndroidGLESLayer_Initialize(_layer: Pointer, _next_function: Pointer) {
+    const CALL: &str = "AndroidGLESLayer_Initialize";
+    ACTIVE.store(true, Relaxed);
+    checked(CALL, || {
+        let reporter = output::current();
+        process::activate(&reporter);
+        reporter.complain(CALL);
+    });
+}
+
+/// # Safety
+/// `name` is null or terminated, and `next` is null or the next layer's function of that name.
+#[no_mangle]
+unsafe extern "C" fn AndroidGLESLayer_GetProcAddress(
+    name: *const c_char,
+    next: Pointer,
+) -> Pointer {
+    if name.is_null() || next.is_null() {
+        return next;
+    }
+    // SAFETY: as the caller promises.
+    let name = unsafe { CStr::from_ptr(name) };
+    match contained("AndroidGLESLayer_GetProcAddress", || hook_for(name.to_bytes())).flatten() {
+        // Asked again with its own answer, the hook would call itself.
+        Some((stored, hook)) if next != hook => {
+            stored.store(next, Relaxed);
+            hook
+        }
+        _ => next,
+    }
+}

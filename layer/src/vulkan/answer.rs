@@ -1,0 +1,85 @@
+//! What a call returns when it is not forwarded.
+
+use crate::guard::checked;
+use crate::output::{self, Reporter};
+use ash::vk::{self, Handle};
+use mullion_rules::catalogue::Rule;
+use mullion_rules::{Code, Findings, Kind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// The result type of a command.
+pub trait Answer: Copy {
+    fn refused(code: Code) -> Self;
+    fn name(code: Code) -> Option<&'static str>;
+}
+
+impl Answer for () {
+    fn refused(_: Code) {}
+
+    fn name(_: Code) -> Option<&'static str> {
+        None
+    }
+}
+
+impl Answer for vk::Result {
+    fn refused(code: Code) -> Self {
+        match code {
+            Code::WindowInUse => Self::ERROR_NATIVE_WINDOW_IN_USE_KHR,
+            _ => Self::ERROR_VALIDATION_FAILED_EXT,
+        }
+    }
+
+    fn name(code: Code) -> Option<&'static str> {
+        Some(match code {
+            Code::WindowInUse => "VK_ERROR_NATIVE_WINDOW_IN_USE_KHR",
+            _ => "VK_ERROR_VALIDATION_FAILED_EXT",
+        })
+    }
+}
+
+impl Reporter {
+    /// Reports the findings, and goes on with `then` unless they stop the call.
+    #[inline]
+    pub(super) fn unless_refused<R: Answer>(
+        &self,
+        call: &'static str,
+        findings: Findings,
+        then: impl FnOnce() -> R,
+    ) -> R {
+        match self.judge(call, R::name, findings) {
+            Ok(()) => then(),
+            Err(code) => R::refused(code),
+        }
+    }
+}
+
+/// For an instance or device that the layer does not know. No mode can forward such a call.
+#[cold]
+pub fn dead_parent<R: Answer, H: Handle>(
+    call: &'static str,
+    rule: Option<&'static Rule>,
+    handle: H,
+) -> R {
+    static NOTICED: AtomicBool = AtomicBool::new(false);
+    checked(call, || {
+        let reporter = output::current();
+        let (kind, path) = match H::TYPE {
+            vk::ObjectType::INSTANCE => (Kind::Instance, "instance"),
+            _ => (Kind::Device, "device"),
+        };
+        if let Some(rule) = rule {
+            let object = kind.with(handle.as_raw());
+            let finding = rule.member(
+                path,
+                format!("{object}, which was destroyed or never created"),
+                "alive",
+            );
+            let _ = reporter.judge(call, R::name, vec![finding.about(object)]);
+        } else if !NOTICED.swap(true, Relaxed) {
+            reporter.notice(&format!(
+                "{call} was called with a handle that is not alive, and cannot be forwarded."
+            ));
+        }
+    });
+    R::refused(Code::ValidationFailed)
+}

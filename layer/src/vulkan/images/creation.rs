@@ -1,0 +1,117 @@
+//! The commands that take a `VkImageCreateInfo`, and `vkDestroyImage`.
+
+use super::{external_format, has_foreign_format};
+use crate::guard::{checked, intercept};
+use crate::process::TABLES;
+use crate::stack;
+use crate::vulkan::chain::Chain;
+use crate::vulkan::device::Device;
+use crate::vulkan::{device_of, forward};
+use ash::vk::{self, Handle};
+use mullion_rules::resources::ImageRequest;
+use mullion_rules::Findings;
+
+const CREATE: &str = "vkCreateImage";
+
+/// From `VK_KHR_extended_flags`, which is newer than `ash`. Each starts with 64 bits of flags.
+const CREATE_FLAGS_2: i32 = 1_000_668_001;
+const USAGE_FLAGS_2: i32 = 1_000_668_002;
+
+/// # Safety
+/// The create info's chain is valid.
+unsafe fn decode<'a>(
+    info: &'a vk::ImageCreateInfo<'a>,
+    findings: &mut Findings,
+) -> Option<ImageRequest<'a>> {
+    // SAFETY: as the caller promises, and both structures start with a `u64`.
+    let (chain, flags, usage) = unsafe {
+        let chain = Chain::checked(info.p_next, "pCreateInfo", findings);
+        (chain, chain.first_member(CREATE_FLAGS_2), chain.first_member(USAGE_FLAGS_2))
+    };
+    let external = chain.find::<vk::ExternalMemoryImageCreateInfo<'_>>();
+    findings.is_empty().then(|| ImageRequest {
+        info,
+        handle_types: external.map(|external| external.handle_types).unwrap_or_default(),
+        external_format: external_format(chain),
+        foreign_format: has_foreign_format(chain),
+        usage: usage.unwrap_or(info.usage.as_raw().into()),
+        flags: flags.unwrap_or(info.flags.as_raw().into()),
+    })
+}
+
+pub unsafe extern "system" fn create(
+    handle: vk::Device,
+    info: *const vk::ImageCreateInfo<'_>,
+    allocator: *const vk::AllocationCallbacks<'_>,
+    output: *mut vk::Image,
+) -> vk::Result {
+    let device = device_of!(handle, CREATE);
+    let forward = forward!(device.next.create_image, handle, info, allocator, output);
+    // SAFETY: valid usage.
+    unsafe {
+        match info
+            .as_ref()
+            .filter(|info| !info.p_next.is_null() || info.format == vk::Format::UNDEFINED)
+        {
+            None => forward(),
+            Some(info) => create_unusual(device, info, output, &forward),
+        }
+    }
+}
+
+/// # Safety
+/// The chain is valid, and a successful `forward` writes to `output`.
+#[inline(never)]
+unsafe fn create_unusual(
+    device: &Device,
+    info: &vk::ImageCreateInfo<'_>,
+    output: *const vk::Image,
+    forward: &dyn Fn() -> vk::Result,
+) -> vk::Result {
+    intercept(CREATE, forward, |forward| {
+        let mut findings = Findings::new();
+        // SAFETY: as the caller promises.
+        let request = unsafe { decode(info, &mut findings) };
+        findings.extend(request.iter().flat_map(|request| request.check(&TABLES, &device.records)));
+        let faulty = !findings.is_empty();
+        let result = device.reporter().unless_refused(CREATE, findings, forward);
+        if let Some(request) =
+            request.filter(|request| result == vk::Result::SUCCESS && request.is_external())
+        {
+            // SAFETY: as the caller promises.
+            request.record(&device.records, unsafe { *output }.as_raw(), faulty, stack::here());
+        }
+        result
+    })
+}
+
+pub unsafe extern "system" fn destroy(
+    handle: vk::Device,
+    image: vk::Image,
+    allocator: *const vk::AllocationCallbacks<'_>,
+) {
+    const CALL: &str = "vkDestroyImage";
+    let device = device_of!(handle, CALL);
+    if device.records.may_track_image(image.as_raw()) {
+        checked(CALL, || device.records.forget_image(image.as_raw()));
+    }
+    forward!(device.next.destroy_image, handle, image, allocator)()
+}
+
+pub unsafe extern "system" fn planned_requirements(
+    handle: vk::Device,
+    info: *const vk::DeviceImageMemoryRequirements<'_>,
+    output: *mut vk::MemoryRequirements2<'_>,
+) {
+    const CALL: &str = "vkGetDeviceImageMemoryRequirements";
+    let device = device_of!(handle, CALL);
+    intercept(CALL, forward!(device.next.planned_requirements, handle, info, output), |forward| {
+        let mut findings = Findings::new();
+        // SAFETY: valid usage.
+        let request = unsafe {
+            info.as_ref().and_then(|info| decode(info.p_create_info.as_ref()?, &mut findings))
+        };
+        findings.extend(request.and_then(|request| request.check_requirements_query()));
+        device.reporter().unless_refused(CALL, findings, forward)
+    })
+}

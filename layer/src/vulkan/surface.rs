@@ -1,0 +1,313 @@
+//! Surfaces, and the capabilities that the program is told.
+
+use super::answer::{dead_parent, Answer};
+use super::chain::Chain;
+use super::forward;
+use super::instance::Instance;
+use crate::guard::intercept;
+use crate::process::TABLES;
+use crate::stack;
+use crate::window::Connection;
+use ash::vk::{self, Handle};
+use mullion_rules::catalogue::{surface as rules, Rule};
+use mullion_rules::parameters::{check_allocator, null};
+use mullion_rules::surfaces::{Platform, Surface, ANDROID, VI};
+use mullion_rules::swapchains::Limits;
+use mullion_rules::windows::Window;
+use mullion_rules::{Finding, Findings, Identity, Kind};
+use std::sync::Arc;
+
+/// Android's create info and VI's have the same members.
+type WindowInfo<'a> = vk::AndroidSurfaceCreateInfoKHR<'a>;
+
+pub unsafe extern "system" fn create_android(
+    handle: vk::Instance,
+    info: *const vk::AndroidSurfaceCreateInfoKHR<'_>,
+    allocator: *const vk::AllocationCallbacks<'_>,
+    output: *mut vk::SurfaceKHR,
+) -> vk::Result {
+    const CALL: &str = "vkCreateAndroidSurfaceKHR";
+    let Some(instance) = Instance::of(handle) else {
+        return dead_parent(CALL, Some(ANDROID.instance), handle);
+    };
+    intercept(
+        CALL,
+        forward!(instance.next.create_android_surface, handle, info, allocator, output),
+        |forward| {
+            // SAFETY: valid usage.
+            unsafe {
+                create(
+                    instance,
+                    (CALL, &ANDROID, Window::Android),
+                    info,
+                    allocator,
+                    output,
+                    forward,
+                )
+            }
+        },
+    )
+}
+
+pub unsafe extern "system" fn create_vi(
+    handle: vk::Instance,
+    info: *const vk::ViSurfaceCreateInfoNN<'_>,
+    allocator: *const vk::AllocationCallbacks<'_>,
+    output: *mut vk::SurfaceKHR,
+) -> vk::Result {
+    const CALL: &str = "vkCreateViSurfaceNN";
+    let Some(instance) = Instance::of(handle) else {
+        return dead_parent(CALL, Some(VI.instance), handle);
+    };
+    intercept(
+        CALL,
+        forward!(instance.next.create_vi_surface, handle, info, allocator, output),
+        |forward| {
+            // SAFETY: valid usage, and the two create infos have one layout.
+            unsafe {
+                create(instance, (CALL, &VI, Window::Vi), info.cast(), allocator, output, forward)
+            }
+        },
+    )
+}
+
+/// # Safety
+/// Each pointer is null or valid.
+unsafe fn create(
+    instance: &Instance,
+    (call, platform, as_window): (&'static str, &Platform, fn(u64) -> Window),
+    info: *const WindowInfo<'_>,
+    allocator: *const vk::AllocationCallbacks<'_>,
+    output: *mut vk::SurfaceKHR,
+    forward: &dyn Fn() -> vk::Result,
+) -> vk::Result {
+    let reporter = &*instance.reporter;
+    // SAFETY: as the caller promises.
+    let (info, allocator) = unsafe { (info.as_ref(), allocator.as_ref()) };
+    let mut findings = Vec::from_iter(check_allocator(platform.allocator, allocator));
+    findings.extend(output.is_null().then(|| null(platform.output, "pSurface")));
+    let Some(info) = info else {
+        findings.push(null(platform.info, "pCreateInfo"));
+        return reporter.unless_refused(call, findings, forward);
+    };
+    // SAFETY: as the caller promises.
+    let chain = unsafe { Chain::checked(info.p_next, "pCreateInfo", &mut findings) };
+    findings.extend(platform.check_info(info.s_type, chain.types(), info.flags.as_raw()));
+
+    let window = as_window(info.window as u64);
+    if let Some(finding) = check_window(instance, platform, window) {
+        findings.push(finding);
+        return reporter.unless_refused(call, findings, || {
+            // SAFETY: as the caller promises.
+            unsafe { record_other(instance, forward(), output, allocator.is_some()) }
+        });
+    }
+    let connection = match Connection::begin(
+        reporter,
+        (call, vk::Result::name),
+        Kind::Surface,
+        window,
+        findings,
+    ) {
+        Ok(connection) => connection,
+        Err(code) => return vk::Result::refused(code),
+    };
+    let result = forward();
+    // SAFETY: as the caller promises.
+    match (result, unsafe { output.as_ref() }) {
+        (vk::Result::SUCCESS, Some(surface)) => {
+            let holder = connection.commit(surface.as_raw());
+            TABLES.record_surface(
+                instance.id(),
+                holder.identity.clone(),
+                Some((window, holder)),
+                allocator.is_some(),
+            );
+        }
+        (vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR, _) => {
+            reporter.tell(call, Vec::from_iter(connection.refusal()))
+        }
+        _ => {}
+    }
+    result
+}
+
+fn check_window(instance: &Instance, platform: &Platform, window: Window) -> Option<Finding> {
+    let dead =
+        |actual: &str| platform.window.member("pCreateInfo->window", actual, "a live window");
+    match window {
+        Window::Android(0) | Window::Vi(0) => Some(dead("NULL")),
+        Window::Vi(_) => None,
+        Window::Android(_) if TABLES.windows.is_pinned(window) => {
+            TABLES.windows.check_alive(window)
+        }
+        Window::Android(address) => {
+            instance.reporter.objects.is_dead_window(address as usize).then(|| {
+                dead(&format!("{address:#x}, which has been freed or is not an ANativeWindow"))
+                    .about(window.object())
+            })
+        }
+    }
+}
+
+/// Records a surface whose window the rules know nothing of.
+///
+/// # Safety
+/// `result` is that of a creation with this output.
+unsafe fn record_other(
+    instance: &Instance,
+    result: vk::Result,
+    output: *mut vk::SurfaceKHR,
+    has_allocator: bool,
+) -> vk::Result {
+    // SAFETY: as the caller promises.
+    if let Some(surface) = unsafe { output.as_ref() }.filter(|_| result == vk::Result::SUCCESS) {
+        let identity = Identity::new(Kind::Surface, surface.as_raw(), stack::here());
+        TABLES.record_surface(instance.id(), identity, None, has_allocator);
+    }
+    result
+}
+
+macro_rules! other_surfaces {
+    ($($name:ident = $call:literal, $info:ty;)+) => {$(
+        pub unsafe extern "system" fn $name(
+            handle: vk::Instance,
+            info: *const $info,
+            allocator: *const vk::AllocationCallbacks<'_>,
+            output: *mut vk::SurfaceKHR,
+        ) -> vk::Result {
+            let Some(instance) = Instance::of(handle) else { return dead_parent($call, None, handle) };
+            intercept($call, forward!(instance.next.$name, handle, info, allocator, output), |forward| {
+                // SAFETY: valid usage.
+                unsafe { record_other(instance, forward(), output, !allocator.is_null()) }
+            })
+        }
+    )+};
+}
+
+other_surfaces! {
+    create_xcb_surface = "vkCreateXcbSurfaceKHR", vk::XcbSurfaceCreateInfoKHR<'_>;
+    create_xlib_surface = "vkCreateXlibSurfaceKHR", vk::XlibSurfaceCreateInfoKHR<'_>;
+    create_wayland_surface = "vkCreateWaylandSurfaceKHR", vk::WaylandSurfaceCreateInfoKHR<'_>;
+    create_headless_surface = "vkCreateHeadlessSurfaceEXT", vk::HeadlessSurfaceCreateInfoEXT<'_>;
+}
+
+impl Instance {
+    /// `rules` are for a dead handle and for one of another instance.
+    pub fn find_surface(
+        &self,
+        handle: vk::SurfaceKHR,
+        rules: [&'static Rule; 2],
+        path: &str,
+        findings: &mut Findings,
+    ) -> Option<Arc<Surface>> {
+        match TABLES.find_surface(self.id(), handle.as_raw()) {
+            Ok(surface) => return Some(surface),
+            Err(stranger) if self.sees_all_surfaces => {
+                findings.push(stranger.finding(rules, path, handle.as_raw()))
+            }
+            Err(_) => {}
+        }
+        None
+    }
+}
+
+pub unsafe extern "system" fn destroy(
+    handle: vk::Instance,
+    surface: vk::SurfaceKHR,
+    allocator: *const vk::AllocationCallbacks<'_>,
+) {
+    const CALL: &str = "vkDestroySurfaceKHR";
+    let Some(instance) = Instance::of(handle) else {
+        return dead_parent(CALL, Some(&rules::DESTROY_INSTANCE), handle);
+    };
+    intercept(
+        CALL,
+        forward!(instance.next.destroy_surface, handle, surface, allocator),
+        |forward| {
+            if surface.is_null() {
+                return forward();
+            }
+            // SAFETY: valid usage.
+            let mut findings = Vec::from_iter(check_allocator(&rules::DESTROY_ALLOCATOR, unsafe {
+                allocator.as_ref()
+            }));
+            let well_formed = findings.is_empty();
+            let record = instance.find_surface(
+                surface,
+                [&rules::DESTROY_HANDLE, &rules::DESTROY_PARENT],
+                "surface",
+                &mut findings,
+            );
+            if let Some(record) = record.as_ref().filter(|_| well_formed) {
+                findings.extend(record.check_destroy(!allocator.is_null()));
+            }
+            if instance.reporter.judge(CALL, <()>::name, findings).is_err() {
+                return record.iter().for_each(|record| record.record_destruction_refused());
+            }
+            if let Some(record) = record {
+                instance.reporter.tell(CALL, TABLES.forget_surface(&record));
+            }
+            forward()
+        },
+    )
+}
+
+pub unsafe extern "system" fn capabilities(
+    gpu: vk::PhysicalDevice,
+    surface: vk::SurfaceKHR,
+    output: *mut vk::SurfaceCapabilitiesKHR,
+) -> vk::Result {
+    const CALL: &str = "vkGetPhysicalDeviceSurfaceCapabilitiesKHR";
+    // SAFETY: valid usage.
+    let Some(instance) = (unsafe { Instance::of_gpu(gpu) }) else {
+        return dead_parent(CALL, None, gpu);
+    };
+    intercept(CALL, forward!(instance.next.capabilities, gpu, surface, output), |forward| {
+        // `VK_GOOGLE_surfaceless_query` allows a null surface.
+        if surface.is_null() {
+            return forward();
+        }
+        let mut findings = Findings::new();
+        let record =
+            instance.find_surface(surface, [&rules::QUERY_HANDLE; 2], "surface", &mut findings);
+        let result = instance.reporter.unless_refused(CALL, findings, forward);
+        if let Some(record) = record.filter(|_| result == vk::Result::SUCCESS) {
+            // SAFETY: the query has just filled it in.
+            record.record_told(Limits::new(None, unsafe { *output }, None));
+        }
+        result
+    })
+}
+
+pub unsafe extern "system" fn capabilities2(
+    gpu: vk::PhysicalDevice,
+    info: *const vk::PhysicalDeviceSurfaceInfo2KHR<'_>,
+    output: *mut vk::SurfaceCapabilities2KHR<'_>,
+) -> vk::Result {
+    const CALL: &str = "vkGetPhysicalDeviceSurfaceCapabilities2KHR";
+    // SAFETY: valid usage.
+    let Some(instance) = (unsafe { Instance::of_gpu(gpu) }) else {
+        return dead_parent(CALL, None, gpu);
+    };
+    intercept(CALL, forward!(instance.next.capabilities2, gpu, info, output), |forward| {
+        let result = forward();
+        if result == vk::Result::SUCCESS {
+            // SAFETY: the query has just read the one and filled in the other, with their chains.
+            let (info, output, asked, told) = unsafe {
+                (
+                    &*info,
+                    &*output,
+                    Chain::or_empty((*info).p_next),
+                    Chain::or_empty((*output).p_next),
+                )
+            };
+            if let Some(record) = TABLES.surface(instance.id(), info.surface.as_raw()) {
+                let mode =
+                    asked.find::<vk::SurfacePresentModeEXT<'_>>().map(|asked| asked.present_mode);
+                record.record_told(Limits::new(mode, output.surface_capabilities, told.find()));
+            }
+        }
+        result
+    })
+}

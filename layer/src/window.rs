@@ -1,0 +1,94 @@
+//! Connecting a surface to a window, which Vulkan and EGL do alike.
+
+use crate::output::{Reporter, Results};
+use crate::process::TABLES;
+use crate::{egl, stack};
+use mullion_rules::swapchains::WindowSize;
+use mullion_rules::windows::{explain_refusal, Claim, Holder, Refused, Window};
+use mullion_rules::{Code, Finding, Findings, Kind};
+use std::sync::Arc;
+
+/// A surface on its way to the platform. Dropping it gives the window back.
+pub struct Connection<'a> {
+    reporter: &'a Reporter,
+    window: Window,
+    claim: Claim<'static>,
+    holder: Arc<Holder>,
+    /// A finding already says why the platform may refuse it.
+    explained: bool,
+}
+
+impl<'a> Connection<'a> {
+    /// Claims the window, and judges that together with the caller's own `findings`.
+    pub fn begin(
+        reporter: &'a Reporter,
+        (call, results): (&'static str, Results),
+        kind: Kind,
+        window: Window,
+        mut findings: Findings,
+    ) -> Result<Self, Code> {
+        let windows = &TABLES.windows;
+        let holder = Holder::new(kind, stack::here());
+        // ANGLE makes its EGL surface out of a Vulkan surface. The EGL call has been judged.
+        if egl::is_creating_surface_on(window) {
+            reporter.judge(call, results, findings)?;
+            return Ok(Self {
+                reporter,
+                window,
+                claim: windows.join(window, &holder),
+                holder,
+                explained: true,
+            });
+        }
+        reporter.tell(call, windows.sweep(Some(window)));
+        let destroyed =
+            windows.xr_swapchain(window).and_then(|swapchain| swapchain.check_connect(window));
+        let (claim, conflict) = match windows.claim(window, &holder) {
+            Ok(claim) => (Some(claim), None),
+            Err(conflict) => (None, Some(*conflict)),
+        };
+        let cause = destroyed.or(conflict);
+        let explained = cause.is_some();
+        findings.extend(cause);
+        reporter.judge(call, results, findings)?;
+        let claim = claim.unwrap_or_else(|| windows.join(window, &holder));
+        Ok(Self { reporter, window, claim, holder, explained })
+    }
+
+    /// The platform has created the surface, and so holds a reference to the window.
+    pub fn commit(self, handle: u64) -> Arc<Holder> {
+        self.claim.commit(handle, || match self.window {
+            // SAFETY: the new surface keeps the window alive.
+            Window::Android(address) => unsafe {
+                self.reporter.objects.pin_window(address as usize, false)
+            },
+            Window::Vi(_) => None,
+        });
+        self.holder
+    }
+
+    /// The explanation for a refusal by the platform, unless there has been one.
+    pub fn refusal(self) -> Option<Finding> {
+        let Self { reporter, window, claim, explained, .. } = self;
+        drop(claim);
+        (!explained).then(|| {
+            let abandoned = size_if_alive(reporter, Some(window)) == WindowSize::Gone;
+            explain_refusal(
+                &TABLES.windows,
+                window,
+                Refused { abandoned, egl_visible: egl::is_active() },
+            )
+        })
+    }
+}
+
+/// The size of any window. One that the layer does not keep alive is looked at first, since the
+/// program may have freed it.
+pub fn size_if_alive(reporter: &Reporter, window: Option<Window>) -> WindowSize {
+    let Some(window @ Window::Android(address)) = window else { return WindowSize::Unknown };
+    if !TABLES.windows.is_pinned(window) && reporter.objects.is_dead_window(address as usize) {
+        return WindowSize::Unknown;
+    }
+    // SAFETY: it is pinned or has just been found alive.
+    unsafe { reporter.objects.window_size(address as usize) }
+}
