@@ -8,6 +8,15 @@ use std::ffi::CStr;
 /// Loaders and other layers, which stand between the program and this one.
 const GO_BETWEENS: [&str; 4] = ["libvulkan.so", "libVkLayer", "libEGL.so", "libopenxr_loader"];
 
+/// Where a runtime hands over to the program. What is further out is the same in every stack.
+const RUNTIME_STARTS: [&str; 5] = [
+    "__rust_begin_short_backtrace",
+    "__libc_start_",
+    "__libc_init",
+    "start_thread",
+    "__pthread_start",
+];
+
 pub fn resolve(role: &str, site: &CallSite) -> Site {
     let (modules, loader) = (modules::loaded(), loader_address());
     let module_of = |address: usize| modules.iter().find(|module| module.range.contains(&address));
@@ -17,11 +26,13 @@ pub fn resolve(role: &str, site: &CallSite) -> Site {
     };
     let addresses = site.stack.addresses.iter().map(|&address| (address, module_of(address)));
     let frames = addresses.skip_while(|(_, module)| module.is_some_and(is_go_between));
+    let frames = frames.map(|(address, module)| frame(address, module));
+    let is_runtime = |symbol: &String| RUNTIME_STARTS.iter().any(|start| symbol.contains(start));
     Site {
         role: role.into(),
         thread: site.stack.thread.clone(),
         time_us: site.time_us,
-        frames: frames.map(|(address, module)| frame(address, module)).collect(),
+        frames: frames.take_while(|frame| !frame.symbol.as_ref().is_some_and(is_runtime)).collect(),
     }
 }
 
