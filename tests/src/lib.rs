@@ -19,6 +19,7 @@
 //! and has to take the same path in both. A test may run any number of scenarios: the child is
 //! given the outcomes of the earlier ones. [`scratch`] is a directory that both can see.
 
+mod egl;
 mod outcome;
 mod platform;
 mod process;
@@ -26,6 +27,7 @@ mod products;
 mod replay;
 mod scenario;
 
+pub use egl::{Egl, EglSurface};
 pub use outcome::{FindingExt, Outcome};
 pub use platform::{buffer_count, fail_next, live_buffers, live_windows, window_count};
 pub use products::{built, compile_c, mullion, mullion_path, repository};
@@ -35,7 +37,7 @@ pub use scenario::{scenario, Scenario};
 /// All that a typical test needs.
 pub mod prelude {
     pub use crate::{buffer_count, fail_next, live_buffers, live_windows, window_count};
-    pub use crate::{scenario, scratch, FindingExt, Outcome, Scenario};
+    pub use crate::{scenario, scratch, Egl, FindingExt, Outcome, Scenario};
     pub use ash::vk;
     pub use mullion_examples::vulkan::*;
     pub use mullion_examples::*;
