@@ -2,7 +2,7 @@
 
 use super::{buffer_usage, external_format, HANDLE_TYPE, MEMORY_TYPE};
 use crate::buffer::description::Description;
-use crate::buffer::format::{self, Format, Kind};
+use crate::buffer::format::{Format, Kind};
 use crate::buffer::{AHardwareBuffer, Buffer};
 use crate::vulkan::chain::{self, Selection};
 use crate::vulkan::driver::{shares_buffer_layout, Device, Instance};
@@ -90,13 +90,6 @@ pub unsafe extern "system" fn get_image_format_properties2(
     })
 }
 
-/// The swizzle of a conversion for an external format, which the program does not choose.
-pub fn components(format: Format) -> vk::ComponentMapping {
-    let opaque = format.code == format::RGBX8;
-    let a = if opaque { vk::ComponentSwizzle::ONE } else { vk::ComponentSwizzle::IDENTITY };
-    vk::ComponentMapping { a, ..Default::default() }
-}
-
 fn format_features(device: &Device, format: Format) -> vk::FormatFeatureFlags {
     if format.driver == vk::Format::UNDEFINED {
         return vk::FormatFeatureFlags::empty();
@@ -107,8 +100,10 @@ fn format_features(device: &Device, format: Format) -> vk::FormatFeatureFlags {
             .raw
             .get_physical_device_format_properties(device.physical, format.driver)
     };
-    // Every external format has to allow a conversion, which needs some chroma location.
-    properties.optimal_tiling_features | vk::FormatFeatureFlags::COSITED_CHROMA_SAMPLES
+    // Every external format has to allow a conversion. SwiftShader implements both locations.
+    properties.optimal_tiling_features
+        | vk::FormatFeatureFlags::COSITED_CHROMA_SAMPLES
+        | vk::FormatFeatureFlags::MIDPOINT_CHROMA_SAMPLES
 }
 
 /// Fills in either version of the format properties.
@@ -118,7 +113,7 @@ macro_rules! describe {
         $out.format = $format.equivalent();
         $out.external_format = external_format($format);
         $out.format_features = $features;
-        $out.sampler_ycbcr_conversion_components = components($format);
+        $out.sampler_ycbcr_conversion_components = vk::ComponentMapping::default();
         ($out.suggested_ycbcr_model, $out.suggested_ycbcr_range) = match $format.kind {
             Kind::Yuv => (Model::YCBCR_601, Range::ITU_NARROW),
             _ => (Model::RGB_IDENTITY, Range::ITU_FULL),

@@ -1,6 +1,5 @@
 //! Images, buffers, views and conversions for hardware buffers, as the driver has to see them.
 
-use super::queries::components;
 use super::{buffer_usage, from_external_format, HANDLE_TYPE};
 use crate::buffer::description::{usage, Description};
 use crate::buffer::format::Format;
@@ -214,7 +213,8 @@ pub unsafe extern "system" fn create_conversion(
     give(out, || unsafe {
         failures::check("vkCreateSamplerYcbcrConversion")?;
         let (format, external) = resolve_format(info.format, info.p_next);
-        let components = external.map_or(info.components, components);
+        // The swizzle of an external format is the implementation's, not the program's.
+        let components = if external.is_some() { Default::default() } else { info.components };
         let below = vk::SamplerYcbcrConversionCreateInfo {
             p_next: std::ptr::null(),
             format,

@@ -143,6 +143,7 @@ pub unsafe extern "system" fn get_instance_proc_addr(
             return erase!(extensions::enumerate_instance_extensions);
         }
         _ if handle == vk::Instance::null() => return loader::global_function(name),
+        b"vkCreateHeadlessSurfaceEXT" => return loader::khronos::headless_surface_function(),
         _ if is_hidden(name) => return None,
         _ => {}
     }

@@ -1,6 +1,7 @@
 //! Finding, choosing and loading layers as Android does: by file name, with no manifest and no
 //! negotiation.
 
+use super::khronos;
 use crate::ffi::log;
 use crate::vulkan::marshal::collect;
 use crate::{linker, properties};
@@ -12,10 +13,6 @@ use std::ffi::{CStr, CString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-
-/// Only this layer's Android build exports `vkEnumerateDeviceLayerProperties`. Its Linux build is
-/// let into the device chain without it, so that it can be used here as on a phone.
-const KHRONOS_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
 pub struct Layer {
     path: PathBuf,
@@ -34,15 +31,27 @@ pub struct Active {
     _library: Library,
 }
 
+#[derive(Default)]
+struct Discovery {
+    layers: Vec<Layer>,
+    /// Why each other library was dropped. That matters only once a layer is missed.
+    skipped: Vec<String>,
+}
+
+static DISCOVERY: LazyLock<Discovery> = LazyLock::new(|| {
+    let mut found = Discovery::default();
+    for path in library_files() {
+        match query(&path) {
+            Ok(layers) => found.layers.extend(layers),
+            Err(why) => found.skipped.push(format!("skipped {}: {why}", path.display())),
+        }
+    }
+    found
+});
+
 /// Every layer there is. The first call opens, queries and closes each library.
 pub fn all() -> &'static [Layer] {
-    static LAYERS: LazyLock<Vec<Layer>> = LazyLock::new(|| {
-        let describe = |path: PathBuf| {
-            query(&path).map_err(|why| log(format_args!("skipped {}: {why}", path.display()))).ok()
-        };
-        library_files().into_iter().filter_map(describe).flatten().collect()
-    });
-    &LAYERS
+    &DISCOVERY.layers
 }
 
 pub fn find(name: &CStr) -> VkResult<&'static Layer> {
@@ -102,7 +111,8 @@ fn query(path: &Path) -> Result<Vec<Layer>, Box<dyn std::error::Error>> {
             let name = properties.layer_name_as_c_str()?.to_owned();
             let joins_devices = match &for_devices {
                 Some(listed) => listed.iter().any(|other| same_bytes(other, &properties)),
-                None => *name == *KHRONOS_LAYER,
+                // Only that layer's Android build exports the query.
+                None => *name == *khronos::NAME,
             };
             Ok(Layer {
                 path: path.to_owned(),
@@ -130,12 +140,15 @@ fn named_by_properties() -> Vec<CString> {
 
 /// Opens the layers of a new instance: those named by properties, then the program's own.
 pub fn activate(requested: &[&CStr]) -> VkResult<Vec<Active>> {
+    // Android loads every layer once, even for a program that enables none.
+    all();
     let mut active: Vec<Active> = Vec::new();
     let by_property = named_by_properties();
     for name in by_property.iter().map(CString::as_c_str).chain(requested.iter().copied()) {
         if !active.iter().any(|enabled| *enabled.layer.name == *name) {
             active.push(find(name).ok().and_then(open).ok_or_else(|| {
                 log(format_args!("failed to find layer {name:?} in MULLION_HOST_LAYER_PATH"));
+                DISCOVERY.skipped.iter().for_each(log);
                 vk::Result::ERROR_LAYER_NOT_PRESENT
             })?);
         }
@@ -154,9 +167,11 @@ fn open(layer: &'static Layer) -> Option<Active> {
     // SAFETY: discovery has loaded this library before, and `Active` keeps it open.
     unsafe {
         let library = linker::open(&layer.path).ok()?;
+        let lookup = entry(&library, layer, b"GetInstanceProcAddr")?;
+        let is_khronos = *layer.name == *khronos::NAME;
         Some(Active {
             layer,
-            get_instance_proc_addr: entry(&library, layer, b"GetInstanceProcAddr")?,
+            get_instance_proc_addr: if is_khronos { khronos::adapt(lookup) } else { lookup },
             get_device_proc_addr: entry(&library, layer, b"GetDeviceProcAddr"),
             _library: library,
         })

@@ -2,6 +2,7 @@
 
 mod create;
 mod exports;
+pub(super) mod khronos;
 mod layers;
 mod links;
 mod trampolines;
