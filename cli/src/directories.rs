@@ -4,7 +4,7 @@ use anyhow::{ensure, Result};
 use std::env;
 use std::fs::{self, DirBuilder};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The value of an environment variable that holds a path. An empty one counts as unset.
 pub fn from_variable(name: &str) -> Option<PathBuf> {
@@ -22,6 +22,23 @@ fn base(variable: &str, under_home: &str) -> Option<PathBuf> {
 /// Mullion's cache, which `scripts/setup` uses too.
 pub fn cache() -> Option<PathBuf> {
     base("XDG_CACHE_HOME", ".cache").map(|cache| cache.join("mullion"))
+}
+
+pub fn data() -> Option<PathBuf> {
+    base("XDG_DATA_HOME", ".local/share")
+}
+
+/// The first executable of this name on `PATH`.
+pub fn on_path(program: impl AsRef<Path>) -> Option<PathBuf> {
+    let search = env::var_os("PATH").unwrap_or("/usr/bin:/bin".into());
+    env::split_paths(&search)
+        .map(|directory| if directory.as_os_str().is_empty() { ".".into() } else { directory })
+        .map(|directory| directory.join(&program))
+        .find(|candidate| is_executable(candidate))
+}
+
+pub fn is_executable(path: &Path) -> bool {
+    path.is_file() && rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok()
 }
 
 /// A lasting directory for users without a home. Libraries are loaded from it and its name can

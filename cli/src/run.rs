@@ -5,14 +5,14 @@ mod environment;
 mod report_file;
 
 use crate::bundle::{Bundle, HOST_LIBRARY, LAYER_LIBRARY};
-use crate::summary::Summary;
-use crate::{driver, terminal, FAILED, TROUBLE};
-use anyhow::Result;
+use crate::verdict::{self, Deny, TROUBLE};
+use crate::{driver, terminal};
+use anyhow::{ensure, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use mullion_report::read::Report;
-use mullion_report::Severity;
 use report_file::ReportFile;
 use std::ffi::OsString;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -55,20 +55,6 @@ pub struct Options {
     command: Vec<OsString>,
 }
 
-#[derive(clap::Args)]
-pub struct Deny {
-    /// Let warnings fail the run too
-    #[arg(long, value_name = "WHAT", value_parser = ["warnings"])]
-    deny: Option<String>,
-}
-
-impl Deny {
-    /// The mildest severity that fails a run.
-    pub fn threshold(&self) -> Severity {
-        self.deny.as_ref().map_or(Severity::Error, |_| Severity::Warning)
-    }
-}
-
 fn faults() -> PossibleValuesParser {
     let rows = FAULTS.lines().filter_map(|line| line.split_once('\t'));
     rows.map(|(name, description)| PossibleValue::new(name).help(description)).into()
@@ -90,8 +76,7 @@ pub fn run(options: &Options) -> Result<u8> {
         bundle.library(LAYER_LIBRARY)?;
     }
     let mut command = Command::new(child::locate(&options.command[0])?);
-    std::os::unix::process::CommandExt::arg0(&mut command, &options.command[0]);
-    command.args(&options.command[1..]);
+    command.arg0(&options.command[0]).args(&options.command[1..]);
     environment::configure(&mut command, options, &bundle, &driver);
 
     let report_file = match &options.report {
@@ -104,7 +89,7 @@ pub fn run(options: &Options) -> Result<u8> {
     };
     command.env(environment::variable_for("report_filename"), report_file.path());
     let status = child::run(command)?;
-    let verdict = report_file.finish().map(|report| judge(&report, options));
+    let verdict = report_file.finish().and_then(|report| judge(&report, options));
     let verdict = verdict.unwrap_or_else(|error| {
         terminal::note(format_args!("{error:#}"));
         TROUBLE
@@ -112,28 +97,14 @@ pub fn run(options: &Options) -> Result<u8> {
     Ok(if status == 0 { verdict } else { status })
 }
 
-/// Prints the summary and gives the exit status for a program that succeeded.
-fn judge(report: &Report, options: &Options) -> u8 {
-    if !report.layer_ran() {
-        if options.no_layer {
-            return 0;
-        }
-        terminal::note(
-            "the program never loaded the layer, so nothing was checked. It has to create a Vulkan \
-             or OpenXR instance or use EGL, and keep LD_LIBRARY_PATH and the MULLION_* and VK_* variables.",
-        );
-        return TROUBLE;
+fn judge(report: &Report, options: &Options) -> Result<u8> {
+    if options.no_layer && !report.layer_ran() {
+        return Ok(0);
     }
-    let summary = Summary::of(report);
-    terminal::note(&summary);
-    if summary.reaches(options.deny.threshold()) {
-        FAILED
-    } else if let Some(line) = report.damaged_lines.first() {
-        terminal::note(format_args!(
-            "line {line} of the report is damaged, so a finding may be lost"
-        ));
-        TROUBLE
-    } else {
-        0
-    }
+    ensure!(
+        report.layer_ran(),
+        "the program never loaded the layer, so nothing was checked. It has to create a Vulkan \
+         or OpenXR instance or use EGL, and keep LD_LIBRARY_PATH and the MULLION_* and VK_* variables."
+    );
+    Ok(verdict::announce(report, &options.deny))
 }

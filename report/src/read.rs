@@ -48,7 +48,8 @@ impl Report {
                     return Err(ReadError::LaterVersion(header.version))
                 }
                 Ok(_) => has_header = true,
-                Err(_) => report.add_json_line(index + 1, line),
+                Err(_) if report.add_json_line(line) => {}
+                Err(_) => report.damaged_lines.push(index + 1),
             }
         }
         if has_header || !report.is_empty() {
@@ -67,17 +68,18 @@ impl Report {
         !self.findings.is_empty() || self.events.iter().any(|e| matches!(e, Event::Start { .. }))
     }
 
-    pub(crate) fn add_json_line(&mut self, number: usize, line: &str) {
+    /// Adds the record on a line, and says whether the line was whole.
+    pub fn add_json_line(&mut self, line: &str) -> bool {
         if self.add_record(line).is_some() {
-            return;
+            return true;
         }
-        self.damaged_lines.push(number);
         // After a writer dies in mid-line, the next process's record ends that line. Inside a
         // string these quotes would be escaped, so a match is the start of a record.
         let starts = [r#"{"id":"#, r#"{"record":"#].map(|start| line.rfind(start));
         if let Some(start) = starts.into_iter().flatten().max() {
             self.add_record(&line[start..]);
         }
+        false
     }
 
     fn add_record(&mut self, line: &str) -> Option<()> {

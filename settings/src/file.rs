@@ -14,6 +14,8 @@ const PATH_VARIABLE: &str = "VK_LAYER_SETTINGS_PATH";
 /// Khronos's settings library reads this name for every layer.
 const PATH_PROPERTY: &str = "debug.vulkan.khronos_profiles.settings_path";
 const LARGEST_FILE: u64 = 1 << 20;
+/// Keeps a file of nonsense from flooding the log.
+const MOST_LINES: usize = 100;
 
 /// The one file that is read: vkconfig's, else the one named, else the working directory's.
 pub fn find_file(sources: &dyn Sources, complaints: &mut Vec<Complaint>) -> Option<PathBuf> {
@@ -56,16 +58,13 @@ pub(crate) fn assignments(path: &Path, complaints: &mut Vec<Complaint>) -> Vec<A
         }
         if complaints.len() + found.len() > MOST_LINES {
             let problem =
-                format!("the rest of the file follows more than {MOST_LINES} lines for Mullion");
+                format!("after {MOST_LINES} faulty lines, the rest of the file is not read");
             complaints.push(Complaint { source: source(), problem });
             break;
         }
     }
     found
 }
-
-/// Keeps a file of nonsense from flooding the log.
-const MOST_LINES: usize = 100;
 
 fn read(path: &Path) -> io::Result<String> {
     let mut bytes = Vec::new();

@@ -2,7 +2,7 @@
 
 use crate::complaint::quoted;
 use crate::value::{self, unquote, Value};
-use crate::{file, nearest, Complaint, Setting, Settings, TABLE};
+use crate::{file, names_rule, nearest, Complaint, Setting, Settings, TABLE};
 
 pub const VARIABLE_PREFIX: &str = "VK_MULLION_VALIDATION_";
 pub const PROPERTY_PREFIX: &str = "debug.vulkan.mullion_validation.";
@@ -10,6 +10,8 @@ pub const PROPERTY_PREFIX: &str = "debug.vulkan.mullion_validation.";
 /// The first name that has a value wins. Other layers read the shorter ones too.
 const VARIABLE_PREFIXES: [&str; 3] = [VARIABLE_PREFIX, "VK_VALIDATION_", "VK_"];
 const PROPERTY_PREFIXES: [&str; 3] = [PROPERTY_PREFIX, "debug.vulkan.validation.", "debug.vulkan."];
+
+const MOST_MISTYPED_RULES: usize = 10;
 
 /// The process's environment and Android's system properties.
 pub trait Sources {
@@ -53,7 +55,15 @@ pub fn load(
     let mut values = Vec::new();
     for Assignment { source, key, items } in weakest_first {
         match resolve(&key, &items) {
-            Ok(Some(value)) => values.push((key, value)),
+            Ok(Some(value)) => {
+                // One mistyped rule must not bring back the others that the list mutes.
+                let names = value.words.iter().filter(|_| key == "message_id_filter");
+                let problems =
+                    names.filter_map(|name| mistyped_rule(name)).take(MOST_MISTYPED_RULES);
+                complaints
+                    .extend(problems.map(|problem| Complaint { source: source.clone(), problem }));
+                values.push((key, value));
+            }
             Ok(None) => {}
             Err(problem) => complaints.push(Complaint { source, problem }),
         }
@@ -81,6 +91,16 @@ fn resolve(key: &str, items: &[String]) -> Result<Option<Value>, String> {
     value::parse(setting.kind, items)
         .map(Some)
         .map_err(|problem| format!("the setting {key} {problem}"))
+}
+
+/// Only names in the form of Mullion's own are judged, as the Khronos layer may share the list.
+fn mistyped_rule(name: &str) -> Option<String> {
+    let is_own = name.to_uppercase().starts_with("MULLION")
+        || name.chars().all(|c| c.is_ascii_lowercase() || c == '-');
+    let ids = || mullion_rules::catalogue::rules().map(|rule| rule.id);
+    (is_own && !ids().any(|id| names_rule(name, id))).then(|| {
+        format!("there is no rule {}; the nearest is \"{}\"", quoted(name), nearest(name, ids())[0])
+    })
 }
 
 fn find(key: &str) -> Result<&'static Setting, String> {

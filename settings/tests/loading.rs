@@ -234,6 +234,20 @@ fn a_rule_is_muted_by_any_of_its_names_or_by_its_severity() {
     assert_eq!(muted, [false, true, false, true]);
 }
 
+#[test]
+fn a_mistyped_rule_is_named_and_the_rest_of_the_list_holds() {
+    let list = "MULLION-windw-in-use,extent-scaled,BestPractices-of-another-layer,VUID-any-00001";
+    let (settings, complaints) = from_api("message_id_filter", &[list]);
+    assert!(settings.mutes("MULLION-extent-scaled", Severity::Info));
+    assert_eq!(complaints.len(), 1);
+    assert!(complaints[0].problem.ends_with("the nearest is \"MULLION-window-in-use\""));
+}
+
+#[test]
+fn a_file_of_nonsense_does_not_flood_the_log() {
+    assert!(from_file("mullion_validation.x\n".repeat(5000)).1.len() < 110);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 

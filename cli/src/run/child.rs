@@ -1,5 +1,6 @@
 //! Runs the program so that signals reach it as if it had been started directly.
 
+use crate::directories::{is_executable, on_path};
 use crate::terminal;
 use anyhow::{ensure, Context, Result};
 use rustix::process::{self, Pid, Signal};
@@ -21,15 +22,7 @@ pub fn locate(program: &OsStr) -> Result<PathBuf> {
         return Ok(path.into());
     }
     let hint = if path.is_file() { format!("; did you mean ./{name}?") } else { String::new() };
-    let search = std::env::var_os("PATH").unwrap_or("/usr/bin:/bin".into());
-    std::env::split_paths(&search)
-        .map(|directory| Path::new(".").join(directory).join(program))
-        .find(|candidate| is_executable(candidate))
-        .with_context(|| format!("cannot run {name}: it is not on PATH{hint}"))
-}
-
-fn is_executable(path: &Path) -> bool {
-    path.is_file() && rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok()
+    on_path(program).with_context(|| format!("cannot run {name}: it is not on PATH{hint}"))
 }
 
 /// Runs the program to its end and gives its status as a shell would.
