@@ -8,7 +8,7 @@ mod tests;
 pub use entry::{Entries, Entry};
 
 use mullion_report::read::Report;
-use mullion_report::text::{CONTINUATION, NOTICE_PREFIX};
+use mullion_report::text::{CONTINUATION, LOGCAT_TARGET, NOTICE_PREFIX};
 use mullion_report::LOG_TAG;
 use std::collections::HashMap;
 
@@ -59,7 +59,7 @@ fn whole_lines(text: &str) -> Vec<Line<'_>> {
         if let Some((rest, start)) = text.strip_prefix(CONTINUATION).zip(latest.get(&thread)) {
             lines[*start].text += rest;
         } else {
-            let is_ours = entry.tag.is_some() || entry.message.starts_with(NOTICE_PREFIX);
+            let is_ours = entry.tag.is_some() || text.len() < entry.message.len();
             latest.insert(thread, lines.len());
             lines.push(Line { number: index + 1, entry, text: text.into(), is_ours });
         }
@@ -69,10 +69,7 @@ fn whole_lines(text: &str) -> Vec<Line<'_>> {
 
 /// Removes the `target: ` that `tracing-android` puts before each entry, and the layer's own name.
 pub fn without_prefix(message: &str) -> &str {
-    let is_target = |target: &str| {
-        !target.contains(' ') && (target.is_empty() || target.to_lowercase().contains("mullion"))
-    };
-    let rest = message.split_once(": ").filter(|(target, _)| is_target(target));
-    let rest = rest.map_or(message, |(_, rest)| rest);
+    let rest = message.strip_prefix(LOGCAT_TARGET).and_then(|rest| rest.strip_prefix(": "));
+    let rest = rest.unwrap_or(message);
     rest.strip_prefix(NOTICE_PREFIX).unwrap_or(rest)
 }

@@ -80,6 +80,10 @@ fn the_vulkan_manifests_describe_every_setting() {
     let manifest =
         |layer: &Value| format!("{:#}\n", json!({"file_format_version": "1.2.0", "layer": layer}));
     assert_current("manifest/vulkan/explicit_layer.d/VkLayer_mullion.json", &manifest(&layer));
+    // Older loaders list an implicit layer's extensions, then refuse those they have not heard of.
+    // That would break a program that enables all it is offered. The settings are read either way.
+    let extensions = layer["instance_extensions"].as_array_mut().unwrap();
+    extensions.retain(|extension| extension["name"] != "VK_EXT_layer_settings");
     layer["enable_environment"] = json!({"MULLION_ENABLE": "1"});
     layer["disable_environment"] = json!({"MULLION_DISABLE": "1"});
     assert_current("manifest/vulkan/implicit_layer.d/VkLayer_mullion.json", &manifest(&layer));

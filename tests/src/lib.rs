@@ -20,26 +20,40 @@
 //! given the outcomes of the earlier ones. [`scratch`] is a directory that both can see.
 
 mod egl;
+mod layers;
+mod messenger;
 mod outcome;
 mod platform;
 mod process;
 mod products;
+mod random_program;
 mod replay;
 mod scenario;
+mod usage;
 
 pub use egl::{Egl, EglSurface};
+pub use layers::{build_idle_layer, khronos_library, IDLE, KHRONOS, MULLION};
+pub use messenger::{Heard, Messenger};
 pub use outcome::{FindingExt, Outcome};
 pub use platform::{buffer_count, fail_next, live_buffers, live_windows, window_count};
 pub use products::{built, compile_c, mullion, mullion_path, repository};
+pub use random_program::{Fault, RandomProgram};
 pub use replay::scratch;
 pub use scenario::{scenario, Scenario};
+pub use usage::{heap_in_use, open_descriptors};
 
 /// All that a typical test needs.
 pub mod prelude {
     pub use crate::{buffer_count, fail_next, live_buffers, live_windows, window_count};
+    pub use crate::{heap_in_use, open_descriptors, KHRONOS, MULLION};
     pub use crate::{scenario, scratch, Egl, FindingExt, Outcome, Scenario};
     pub use ash::vk;
     pub use mullion_examples::vulkan::*;
     pub use mullion_examples::*;
     pub use mullion_report::{Event, Finding, Severity};
+
+    pub const IN_USE: vk::Result = vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR;
+    pub const LOST: vk::Result = vk::Result::ERROR_SURFACE_LOST_KHR;
+    pub const OUT_OF_DATE: vk::Result = vk::Result::ERROR_OUT_OF_DATE_KHR;
+    pub const REFUSED: vk::Result = vk::Result::ERROR_VALIDATION_FAILED_EXT;
 }

@@ -54,6 +54,21 @@ impl Outcome {
         texts.collect()
     }
 
+    /// The rules that the Khronos layer has reported as broken.
+    pub fn khronos_errors(&self) -> Vec<&str> {
+        let reports = self.stdout.split("Validation Error: [ ").skip(1);
+        reports.filter_map(|report| report.split(' ').next()).collect()
+    }
+
+    /// The checks that the layer said were active.
+    pub fn checks(&self) -> &[String] {
+        let start = self.events.iter().find_map(|event| match event {
+            Event::Start { checks, .. } => Some(checks),
+            _ => None,
+        });
+        start.unwrap_or_else(|| panic!("the layer was never active\n{self}"))
+    }
+
     pub fn layer_was_active(&self) -> bool {
         self.events.iter().any(|event| matches!(event, Event::Start { .. }))
     }
@@ -133,6 +148,8 @@ pub trait FindingExt {
     fn assert_call(&self, call: &str) -> &Self;
     /// The call site with this role, such as `created`.
     fn site(&self, role: &str) -> &Site;
+    /// The call site with this role is in `function`.
+    fn assert_site(&self, role: &str, function: &str) -> &Self;
 }
 
 impl FindingExt for Finding {
@@ -176,5 +193,16 @@ impl FindingExt for Finding {
             Some(site) => site,
             None => panic!("no site is {role:?} in {self:#?}"),
         }
+    }
+
+    #[track_caller]
+    fn assert_site(&self, role: &str, function: &str) -> &Self {
+        let frames = &self.site(role).frames;
+        let mut symbols = frames.iter().filter_map(|frame| frame.symbol.as_ref());
+        assert!(
+            symbols.any(|symbol| symbol.contains(function)),
+            "{function} is not in {frames:#?}"
+        );
+        self
     }
 }

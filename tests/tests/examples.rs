@@ -63,14 +63,7 @@ fn the_second_surface_is_refused_and_both_call_sites_are_named() {
     let outcome = example("bug-second-surface");
     let finding = outcome.assert_status(1).only("MULLION-window-in-use");
     finding.assert_blocked().assert_mentions(&["never had a swapchain"]);
-    for (role, function) in [("created", "pick_adapter"), ("called", "start_renderer")] {
-        let frames = &finding.site(role).frames;
-        let mut symbols = frames.iter().filter_map(|frame| frame.symbol.as_ref());
-        assert!(
-            symbols.any(|symbol| symbol.contains(function)),
-            "{function} is not in {frames:#?}"
-        );
-    }
+    finding.assert_site("created", "pick_adapter").assert_site("called", "start_renderer");
 }
 
 #[test]

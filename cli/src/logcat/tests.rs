@@ -1,6 +1,6 @@
 use super::parse;
 use mullion_report::read::Report;
-use mullion_report::text::{logcat_pieces, start_line, NOTICE_PREFIX};
+use mullion_report::text::{logcat_pieces, start_line, LOGCAT_TARGET, NOTICE_PREFIX};
 use mullion_report::{json_line, Event, Finding};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -48,7 +48,7 @@ fn every_format_gives_back_the_finding_and_the_start() {
     let finding = Finding { message: "long é ".repeat(400) + "end", last: true, ..sample() };
     let start = start_line("0.1.0", "strict", &["windows".into(), "buffers".into()]);
     for format in FORMATS {
-        for target in ["", "mullion: ", "Mullion: ", "VkLayer_mullion::output: "] {
+        for target in [String::new(), format!("{LOGCAT_TARGET}: ")] {
             let format = format.replace("MESSAGE", &format!("{target}MESSAGE"));
             let log =
                 entries(&format, 4242, "Mullion", &format!("{NOTICE_PREFIX}{start}\n{finding}"));

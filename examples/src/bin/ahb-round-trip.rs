@@ -8,7 +8,7 @@ fn main() -> VkResult<()> {
 
     let photo = HardwareBuffer::rgba(320, 240);
     photo.fill(GREEN);
-    let texture = gpu.import_image(&photo)?;
+    let texture = gpu.import_exportable_image(&photo)?;
     assert_eq!(gpu.export(*texture.memory)?, photo, "imported memory gives its buffer back");
     // The memory holds a reference of its own, so the program's can go.
     drop(photo);

@@ -67,6 +67,15 @@ impl Gpu {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Gives an object a debug name. The instance needs `VK_EXT_debug_utils`.
+    pub fn name(&self, object: impl vk::Handle, name: &CStr) {
+        let info =
+            vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(name);
+        let utils = ext::debug_utils::Device::new(&self.instance, self);
+        // SAFETY: the device is alive, and the object is the caller's.
+        unsafe { utils.set_debug_utils_object_name(&info) }.expect("vkSetDebugUtilsObjectNameEXT");
+    }
+
     /// Destroys `handle` when the result is dropped.
     pub fn own<T: DeviceObject>(&self, handle: T) -> Owned<'_, T> {
         // SAFETY: the borrow keeps the device alive, and every submission here is waited for.

@@ -184,6 +184,23 @@ impl Gpu {
 impl Gpu {
     /// An image over a hardware buffer whose format Vulkan knows and that can be sampled.
     pub fn import_image(&self, buffer: &HardwareBuffer) -> VkResult<Bound<'_, vk::Image>> {
+        self.import_image_with(buffer, &self.import_info(buffer))
+    }
+
+    /// The same, in memory that can be exported again.
+    pub fn import_exportable_image(
+        &self,
+        buffer: &HardwareBuffer,
+    ) -> VkResult<Bound<'_, vk::Image>> {
+        let mut export = vk::ExportMemoryAllocateInfo::default().handle_types(HARDWARE_BUFFER);
+        self.import_image_with(buffer, &self.import_info(buffer).push_next(&mut export))
+    }
+
+    fn import_image_with(
+        &self,
+        buffer: &HardwareBuffer,
+        allocation: &vk::MemoryAllocateInfo,
+    ) -> VkResult<Bound<'_, vk::Image>> {
         let desc = buffer.describe();
         let mut info = image_info(desc.width, desc.height)
             .format(self.properties(buffer)?.format.format)
@@ -192,8 +209,7 @@ impl Gpu {
             info.usage &= !vk::ImageUsageFlags::COLOR_ATTACHMENT;
         }
         let handle = self.external_image(&info)?;
-        let memory =
-            self.import_memory(&self.import_info(buffer), buffer, Dedicated::Image(*handle))?;
+        let memory = self.import_memory(allocation, buffer, Dedicated::Image(*handle))?;
         self.bind_image(*handle, *memory)?;
         Ok(Bound { handle, memory })
     }

@@ -11,7 +11,7 @@ use crate::guard::{contained, intercept};
 use crate::output::Reporter;
 use crate::process::TABLES;
 use ash::vk::{self, Handle};
-use mullion_rules::Features;
+use mullion_rules::{Features, Findings};
 use std::sync::{Arc, OnceLock};
 
 static DEVICES: Registry<Device> = Registry::new();
@@ -140,7 +140,9 @@ pub unsafe extern "system" fn destroy(
         let (freeing, findings) = TABLES.forget_device(&device.records);
         device.reporter().tell(CALL, findings);
         forward();
-        freeing.into_iter().for_each(|freeing| TABLES.buffers.finish_free(freeing));
-        device.reporter().tell(CALL, TABLES.audit_references());
+        let mut findings = Findings::new();
+        freeing.into_iter().for_each(|freeing| TABLES.buffers.finish_free(freeing, &mut findings));
+        findings.extend(TABLES.audit_references());
+        device.reporter().tell(CALL, findings);
     })
 }

@@ -75,7 +75,7 @@ fn discovery_goes_by_file_name_and_drops_libraries_that_fail() {
     probe_at("two/libVkLayer_c.so", "failing", &["FAILING_QUERY"]);
     fs::write(scratch().join("two/libVkLayer_d.so"), "not a library").unwrap();
     let path = std::env::join_paths(["one", "absent", "two"].map(|it| scratch().join(it))).unwrap();
-    let outcome = khronos_below(host()).env("MULLION_HOST_LAYER_PATH", path).run(|| {
+    let outcome = host().khronos_below().env("MULLION_HOST_LAYER_PATH", path).run(|| {
         let others = layer_names().into_iter().filter(|name| !name.contains("MULLION"));
         assert_eq!(others.collect::<Vec<_>>(), ["first"]);
         let names = [c"failing".as_ptr()];

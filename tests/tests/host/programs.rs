@@ -31,24 +31,20 @@ fn break_a_core_rule() {
 
 #[test]
 fn the_khronos_layer_below_finds_nothing_in_the_triangle_but_would() {
-    let outcome = khronos_below(host())
+    let outcome = host()
+        .khronos_below()
         .env("VK_LAYER_VALIDATE_SYNC", "1")
         .run_program(built("triangle"), &[]);
-    assert!(khronos_errors(outcome.assert_success()).is_empty(), "{outcome}");
-    let outcome = khronos_below(host()).run(break_a_core_rule);
-    assert_eq!(Vec::from_iter(khronos_errors(&outcome)), ["VUID-VkBufferCreateInfo-size-00912"]);
+    assert!(outcome.assert_success().khronos_errors().is_empty(), "{outcome}");
+    let outcome = host().khronos_below().run(break_a_core_rule);
+    assert_eq!(Vec::from_iter(outcome.khronos_errors()), ["VUID-VkBufferCreateInfo-size-00912"]);
 }
 
 #[test]
 fn the_khronos_layer_can_be_loaded_above_as_on_a_phone() {
-    let link = scratch().join("libVkLayer_khronos_validation.so");
-    if !link.exists() {
-        std::os::unix::fs::symlink(khronos_library(), link).unwrap();
-    }
-    let above =
-        host().env("MULLION_HOST_LAYER_PATH", scratch()).prop("debug.vulkan.layers", KHRONOS);
+    let above = host().khronos_above(&[KHRONOS]);
     let outcome = above.run(break_a_core_rule);
-    assert_eq!(Vec::from_iter(khronos_errors(&outcome)), ["VUID-VkBufferCreateInfo-size-00912"]);
+    assert_eq!(Vec::from_iter(outcome.khronos_errors()), ["VUID-VkBufferCreateInfo-size-00912"]);
     let outcome = above.run(|| {
         let (gpu, window) = (Gpu::for_windows(), Window::new(8, 8));
         let surface = gpu.instance.surface(&window).unwrap();
@@ -57,9 +53,9 @@ fn the_khronos_layer_can_be_loaded_above_as_on_a_phone() {
         drop(gpu.swapchain(&gpu.swapchain_info(*surface).composite_alpha(opaque)));
     });
     let unsupported_alpha = "VUID-VkSwapchainCreateInfoKHR-compositeAlpha-01280";
-    assert_eq!(Vec::from_iter(khronos_errors(&outcome)), [unsupported_alpha]);
+    assert_eq!(Vec::from_iter(outcome.khronos_errors()), [unsupported_alpha]);
     let outcome = above.run_program(built("triangle"), &[]);
-    assert!(khronos_errors(outcome.assert_success()).is_empty(), "{outcome}");
+    assert!(outcome.assert_success().khronos_errors().is_empty(), "{outcome}");
 }
 
 fn mappings_of_buffers() -> usize {

@@ -1,16 +1,8 @@
 //! Ways to run a program on the host platform alone, and the GPU transfers that the tests share.
 
-use mullion_tests::mullion_path;
 use mullion_tests::prelude::*;
-use std::collections::BTreeSet;
-use std::path::PathBuf;
-use std::{fs, slice};
+use std::slice;
 
-pub const IN_USE: vk::Result = vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR;
-pub const LOST: vk::Result = vk::Result::ERROR_SURFACE_LOST_KHR;
-pub const OUT_OF_DATE: vk::Result = vk::Result::ERROR_OUT_OF_DATE_KHR;
-
-pub const KHRONOS: &str = "VK_LAYER_KHRONOS_validation";
 /// What the Khronos layer says of any resource, of an image and of a buffer on a host pointer.
 const NOT_IMPORTABLE: &str = "VUID-VkImportMemoryWin32HandleInfoKHR-handleType-09861";
 pub const IMAGE_ON_HOST_POINTER: [&str; 2] =
@@ -28,50 +20,16 @@ pub fn passes(scenario: Scenario, program: impl FnOnce()) {
     assert_eq!(scenario.run(program).assert_success().stderr, "");
 }
 
-/// Chromium keeps the Khronos layer beside SwiftShader, without a manifest.
-pub fn khronos_library() -> PathBuf {
-    let path = mullion_path("--driver").with_file_name("libVkLayer_khronos_validation.so");
-    assert!(path.exists(), "{path:?} is missing");
-    path
-}
-
-/// The rules that the Khronos layer has reported as broken.
-pub fn khronos_errors(outcome: &Outcome) -> BTreeSet<&str> {
-    let reports = outcome.stdout.split("Validation Error: [ ").skip(1);
-    reports.filter_map(|report| report.split(' ').next()).collect()
-}
-
-/// Has the system loader put the Khronos layer between the platform and the driver.
-pub fn khronos_below(scenario: Scenario) -> Scenario {
-    let manifest = serde_json::json!({
-        "file_format_version": "1.2.0",
-        "layer": {
-            "name": KHRONOS,
-            "type": "GLOBAL",
-            "library_path": khronos_library(),
-            "api_version": "1.3.0",
-            "implementation_version": "1",
-            "description": "Khronos validation",
-        },
-    });
-    fs::write(scratch().join("khronos.json"), manifest.to_string()).unwrap();
-    scenario.env("VK_LAYER_PATH", scratch()).env("VK_INSTANCE_LAYERS", KHRONOS)
-}
-
 /// Runs a correct program as it is, then with the Khronos layer judging the platform's own calls.
 /// The manual explains each of the `exceptions`.
 #[track_caller]
 pub fn passes_validated(scenario: Scenario, exceptions: &[&str], program: impl Fn()) {
     passes(scenario.clone(), &program);
-    let outcome = khronos_below(scenario).run(&program);
+    let outcome = scenario.khronos_below().run(&program);
     outcome.assert_success();
-    assert!(khronos_errors(&outcome).iter().all(|it| exceptions.contains(it)), "{outcome}");
+    assert!(outcome.khronos_errors().iter().all(|it| exceptions.contains(it)), "{outcome}");
     let manual = include_str!("../../../docs/host-platform.md");
     assert!(exceptions.iter().all(|exception| manual.contains(exception)));
-}
-
-pub fn open_descriptors() -> usize {
-    fs::read_dir("/proc/self/fd").unwrap().count()
 }
 
 /// A function of `libandroid.so` that the examples do not declare.

@@ -144,9 +144,11 @@ impl Ledger {
         Some(Freeing { buffer, others_before })
     }
 
-    pub fn finish_free(&self, Freeing { buffer, others_before }: Freeing) {
+    /// With a driver that holds several references, an over-release shows only now.
+    pub fn finish_free(&self, Freeing { buffer, others_before }: Freeing, findings: &mut Findings) {
         let state = self.update(buffer, |entry| {
             entry.finish_detach(others_before);
+            findings.extend(entry.reconcile(buffer));
             (entry.serial, entry.is_orphan())
         });
         if let Some((serial, true)) = state {

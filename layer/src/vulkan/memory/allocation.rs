@@ -168,8 +168,10 @@ fn free_tracked(device: &Device, memory: vk::DeviceMemory, forward: &dyn Fn()) {
         device.reporter().tell(FREE, findings);
         forward();
         if let Some(freeing) = freeing {
-            TABLES.buffers.finish_free(freeing);
-            device.poll_buffers(FREE);
+            let mut findings = Findings::new();
+            TABLES.buffers.finish_free(freeing, &mut findings);
+            TABLES.buffers.poll(&mut findings);
+            device.reporter().tell(FREE, findings);
         }
     })
 }

@@ -1,0 +1,38 @@
+//! The references to hardware buffers: the program's, the driver's and the layer's own.
+
+mod driver;
+mod layouts;
+mod leaks;
+mod model;
+mod over_release;
+mod streaming;
+
+use mullion_tests::compile_c;
+use mullion_tests::prelude::*;
+
+const LEAKED: &str = "MULLION-ahb-leaked";
+const OVER_RELEASED: &str = "MULLION-ahb-over-released";
+
+/// Drivers differ in how many references they keep to a buffer.
+fn drivers() -> [Scenario; 3] {
+    [
+        scenario(),
+        scenario().fault("import-holds-handle"),
+        scenario().fault("import-extra-references"),
+    ]
+}
+
+/// Releases a reference that the program may not own.
+fn release(buffer: *mut sys::ndk::AHardwareBuffer) {
+    // SAFETY: not sound by Android's rules, which is the point. The layer keeps the buffer alive.
+    unsafe { sys::ndk::AHardwareBuffer_release(buffer) }
+}
+
+/// Runs a C program that exports three times and releases `releases` times: once linked to
+/// `AHardwareBuffer_release`, and once looking it up at run time.
+fn linked_and_looked_up(releases: &str) -> [Outcome; 2] {
+    ["-lnativewindow", "-DLOOK_UP"].map(|way| {
+        let program = compile_c("tests/tests/references/exporter.c", &["-lvulkan", way]);
+        scenario().run_program(program, &[releases])
+    })
+}
