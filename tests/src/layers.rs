@@ -1,6 +1,8 @@
 //! The other layers that scenarios put into the chain.
 
 use crate::{compile_c, mullion_path, replay, scratch, Scenario};
+use ash::vk;
+use mullion_examples::Gpu;
 use std::fs;
 use std::path::PathBuf;
 
@@ -12,19 +14,32 @@ pub const IDLE: &str = "VK_LAYER_MULLION_idle";
 const KHRONOS_FILE: &str = "libVkLayer_khronos_validation.so";
 
 /// Chromium keeps the Khronos layer beside SwiftShader, without a manifest.
-pub fn khronos_library() -> PathBuf {
+fn khronos_library() -> PathBuf {
     let path = mullion_path("--driver").with_file_name(KHRONOS_FILE);
     assert!(path.exists(), "{path:?} is missing");
     path
 }
 
 /// Builds the [`IDLE`] layer, and gives the directory that it is in.
-pub fn build_idle_layer() -> PathBuf {
+fn build_idle_layer() -> PathBuf {
     let library = compile_c("tests/idle_layer.c", &["-O2", "-shared", "-fPIC", "-Wl,-Bsymbolic"]);
     if !replay::is_child() {
         fs::rename(library, scratch().join("libVkLayer_idle.so")).expect("the idle layer");
     }
     scratch()
+}
+
+/// Acquires and presents without drawing or waiting, which only the [`IDLE`] layer allows.
+pub fn idle_frame(gpu: &Gpu, queue: vk::Queue, swapchain: vk::SwapchainKHR) {
+    let (no_semaphore, no_fence) = Default::default();
+    // SAFETY: the swapchain is the caller's, and that layer uses neither the queue nor the images.
+    unsafe {
+        let acquired =
+            gpu.swapchains.acquire_next_image(swapchain, u64::MAX, no_semaphore, no_fence);
+        let (swapchains, indices) = ([swapchain], [acquired.unwrap().0]);
+        let info = vk::PresentInfoKHR::default().swapchains(&swapchains).image_indices(&indices);
+        gpu.swapchains.queue_present(queue, &info).unwrap();
+    }
 }
 
 impl Scenario {

@@ -32,7 +32,7 @@ mod scenario;
 mod usage;
 
 pub use egl::{Egl, EglSurface};
-pub use layers::{build_idle_layer, khronos_library, IDLE, KHRONOS, MULLION};
+pub use layers::{idle_frame, IDLE, KHRONOS, MULLION};
 pub use messenger::{Heard, Messenger};
 pub use outcome::{FindingExt, Outcome};
 pub use platform::{buffer_count, fail_next, live_buffers, live_windows, window_count};

@@ -11,6 +11,7 @@ pub fn scenario() -> Scenario {
     Scenario {
         options: Vec::new(),
         environment: Vec::new(),
+        wrapper: Vec::new(),
         on_host: true,
         may_end_early: false,
         limit: Duration::from_secs(120),
@@ -22,6 +23,7 @@ pub fn scenario() -> Scenario {
 pub struct Scenario {
     options: Vec<String>,
     environment: Vec<(OsString, OsString)>,
+    wrapper: Vec<OsString>,
     on_host: bool,
     may_end_early: bool,
     limit: Duration,
@@ -61,6 +63,11 @@ impl Scenario {
     pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
         self.environment.push((name.into(), value.as_ref().into()));
         self
+    }
+
+    /// Has a tool such as Valgrind start the program.
+    pub fn under(self, tool: &[&str]) -> Self {
+        Self { wrapper: tool.iter().map(Into::into).collect(), ..self }
     }
 
     /// Starts the program directly, for tests of the stock loaders. Only the report file is set.
@@ -114,21 +121,18 @@ impl Scenario {
         if report.exists() {
             fs::remove_file(&report).expect("the previous scenario's report");
         }
+        let mut words = self.wrapper.iter().map(OsString::as_os_str).chain([program.as_ref()]);
         let mut command;
         if self.on_host {
             command = mullion();
-            command
-                .args(["run", "--report"])
-                .arg(&report)
-                .args(&self.options)
-                .arg("--")
-                .arg(program);
+            command.args(["run", "--report"]).arg(&report).args(&self.options).arg("--");
         } else {
             assert!(self.options.is_empty(), "{:?} need `mullion run`", self.options);
-            command = isolated(program);
+            command = isolated(words.next().expect("there is at least the program"));
             command.env("VK_MULLION_VALIDATION_REPORT_FILENAME", &report);
         }
-        command.args(arguments).envs(self.environment.iter().cloned()).current_dir(scratch());
+        command.args(words).args(arguments);
+        command.envs(self.environment.iter().cloned()).current_dir(scratch());
         let outcome =
             Outcome::new(process::run(&mut command, self.limit), replay::read_or_empty(&report));
         replay::remember(&outcome);

@@ -202,7 +202,8 @@ impl Tables {
         let (alive, state) = (AtomicBool::new(true), Mutex::default());
         let surface =
             Surface { identity, instance, connection, xr_swapchain, has_allocator, alive, state };
-        self.surfaces.insert(key, Arc::new(surface));
+        // Where a loader makes one kind of surface out of another, the inner call knows the window.
+        self.surfaces.entry(key).or_insert(Arc::new(surface));
     }
 
     /// Call it before forwarding the destruction, after which the handle may recur at once.

@@ -1,7 +1,7 @@
 //! The examples under Valgrind's memory checker.
 
-use mullion_tests::built;
 use mullion_tests::prelude::*;
+use mullion_tests::{built, idle_frame};
 use std::time::Duration;
 
 /// Valgrind's reports whose innermost frame, apart from the C runtime, is in the layer or the host
@@ -18,10 +18,11 @@ fn complaints_about_mullion(log: &str) -> Vec<&str> {
     log.split("<error>").skip(1).filter(is_ours).collect()
 }
 
-fn under_valgrind(scenario: Scenario, program: &str, arguments: &[&str]) -> (Outcome, String) {
-    let options = ["--xml=yes", "--xml-file=valgrind.xml", "--show-leak-kinds=definite", program];
-    let scenario = scenario.limit(Duration::from_secs(900));
-    let outcome = scenario.run_program("valgrind", &[&options, arguments].concat());
+fn under_valgrind(scenario: Scenario, example: &str) -> (Outcome, String) {
+    let valgrind =
+        ["valgrind", "--xml=yes", "--xml-file=valgrind.xml", "--show-leak-kinds=definite"];
+    let scenario = scenario.limit(Duration::from_secs(900)).under(&valgrind);
+    let outcome = scenario.run_program(built(example), &[]);
     (outcome, std::fs::read_to_string(scratch().join("valgrind.xml")).unwrap())
 }
 
@@ -35,7 +36,7 @@ fn the_examples_are_clean() {
         ("bug-over-released-buffer", 1),
     ];
     for (example, findings) in examples {
-        let (outcome, log) = under_valgrind(scenario(), built(example).to_str().unwrap(), &[]);
+        let (outcome, log) = under_valgrind(scenario(), example);
         assert!(outcome.layer_was_active() && outcome.findings.len() == findings, "{outcome}");
         assert_eq!(complaints_about_mullion(&log), [""; 0], "{example}");
     }
@@ -43,7 +44,24 @@ fn the_examples_are_clean() {
 
 #[test]
 fn without_the_layer_the_over_release_is_a_use_after_free_that_valgrind_sees() {
-    let example = built("bug-over-released-buffer");
-    let (_, log) = under_valgrind(scenario().no_layer(), example.to_str().unwrap(), &[]);
+    let (_, log) = under_valgrind(scenario().no_layer(), "bug-over-released-buffer");
     assert!(complaints_about_mullion(&log).iter().any(|report| report.contains("InvalidRead")));
+}
+
+#[test]
+fn a_frame_allocates_nothing() {
+    let allocations_for = |frames: u32| {
+        let outcome = scenario().idle_below().under(&["valgrind"]).run(|| {
+            let (gpu, blob) = (Gpu::for_buffers(), HardwareBuffer::blob(4096));
+            let _memory = gpu.import_memory(&gpu.import_info(&blob), &blob, Dedicated::No).unwrap();
+            let surface = gpu.instance.surface(&Window::new(64, 64)).unwrap();
+            let swapchain = gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap();
+            (0..frames).for_each(|_| idle_frame(&gpu, *gpu.queue(), *swapchain));
+        });
+        let summary = outcome.assert_silent().stderr.split("total heap usage: ").nth(1).unwrap();
+        summary.split(' ').next().unwrap().replace(',', "").parse::<i64>().unwrap()
+    };
+    // The second process allocates a little more, for the outcome of the first.
+    let (few, many) = (allocations_for(100), allocations_for(20_000));
+    assert!(many - few < 500, "{few} allocations grew to {many}");
 }

@@ -1,0 +1,41 @@
+//! Measures no layer, Mullion and the Khronos layer in one run. Start it with `scripts/benchmark`.
+//!
+//! It runs on the host platform, and each instance enables its own layers.
+
+mod calls;
+mod scale;
+mod startup;
+mod timing;
+mod work;
+
+use std::env;
+
+fn main() {
+    // `mullion run` asks for a report, which a layer that is simply left on does not write.
+    env::remove_var("VK_MULLION_VALIDATION_REPORT_FILENAME");
+    env::set_var("VK_MULLION_VALIDATION_LOG_FILENAME", "/dev/null");
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    if arguments.first().is_some_and(|first| first == startup::CHILD) {
+        return startup::child(&arguments[1..]);
+    }
+    let groups: [(&str, fn()); 7] = [
+        ("commands", calls::commands),
+        ("images", calls::images),
+        ("frames", calls::frames),
+        ("buffers", calls::buffers),
+        ("startup", startup::compare),
+        ("objects", scale::objects),
+        ("threads", scale::threads),
+    ];
+    let names = groups.map(|(name, _)| name);
+    if let Some(unknown) = arguments.iter().find(|argument| !names.contains(&argument.as_str())) {
+        eprintln!("there is no group {unknown:?}; the groups are {}", names.join(", "));
+        std::process::exit(2);
+    }
+    println!("| Work | No layer | Mullion | Khronos layer |\n|---|---|---|---|");
+    for (name, measure) in groups {
+        if arguments.is_empty() || arguments.iter().any(|argument| argument == name) {
+            measure();
+        }
+    }
+}
