@@ -291,22 +291,22 @@ pub unsafe extern "system" fn capabilities2(
         return dead_parent(CALL, None, gpu);
     };
     intercept(CALL, forward!(instance.next.capabilities2, gpu, info, output), |forward| {
-        let result = forward();
-        if result == vk::Result::SUCCESS {
+        // SAFETY: valid usage.
+        let Some(info) = unsafe { info.as_ref() }.filter(|info| !info.surface.is_null()) else {
+            return forward();
+        };
+        let mut findings = Findings::new();
+        let (rules, path) = ([&rules::QUERY2_HANDLE; 2], "pSurfaceInfo->surface");
+        let record = instance.find_surface(info.surface, rules, path, &mut findings);
+        let result = instance.reporter.unless_refused(CALL, findings, forward);
+        if let Some(record) = record.filter(|_| result == vk::Result::SUCCESS) {
             // SAFETY: the query has just read the one and filled in the other, with their chains.
-            let (info, output, asked, told) = unsafe {
-                (
-                    &*info,
-                    &*output,
-                    Chain::or_empty((*info).p_next),
-                    Chain::or_empty((*output).p_next),
-                )
+            let (output, asked, told) = unsafe {
+                (&*output, Chain::or_empty(info.p_next), Chain::or_empty((*output).p_next))
             };
-            if let Some(record) = TABLES.surface(instance.id(), info.surface.as_raw()) {
-                let mode =
-                    asked.find::<vk::SurfacePresentModeEXT<'_>>().map(|asked| asked.present_mode);
-                record.record_told(Limits::new(mode, output.surface_capabilities, told.find()));
-            }
+            let mode =
+                asked.find::<vk::SurfacePresentModeEXT<'_>>().map(|asked| asked.present_mode);
+            record.record_told(Limits::new(mode, output.surface_capabilities, told.find()));
         }
         result
     })

@@ -112,7 +112,9 @@ impl Device {
                     }
                     Some(attempt) => attempt.record_failure(&TABLES, result),
                     None => {
-                        self.records.record_untracked_swapchain();
+                        if result == vk::Result::SUCCESS {
+                            self.records.record_untracked_swapchain();
+                        }
                         continue;
                     }
                 };

@@ -101,10 +101,10 @@ rules! { "Hardware buffer import and export"
         "The size of the data was used in place of the memory requirements.",
         "Use the size from vkGetBufferMemoryRequirements.";
     NOT_EXPORTABLE = "VUID-VkMemoryGetAndroidHardwareBufferInfoANDROID-handleTypes-01882": Error, Enforce,
-        "The memory was not allocated as exportable to a hardware buffer.",
+        "The memory was not allocated as exportable to a hardware buffer. In enforce mode the call is forwarded if the memory was imported from one.",
         "VkExportMemoryAllocateInfo was left out. Imported memory needs it too.",
         "Chain VkExportMemoryAllocateInfo with the hardware buffer handle type when you allocate the memory.";
-    EXPORT_UNBOUND = "VUID-VkMemoryGetAndroidHardwareBufferInfoANDROID-pNext-01883": Error, Enforce,
+    EXPORT_UNBOUND = "VUID-VkMemoryGetAndroidHardwareBufferInfoANDROID-pNext-01883": Error, Strict,
         "Memory is exported before its dedicated image is bound to it.",
         "The export follows the allocation directly.",
         "Call vkBindImageMemory before you export.";

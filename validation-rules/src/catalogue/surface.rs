@@ -57,7 +57,8 @@ rules! { "Surfaces"
         "A window library created the surface, and the engine destroys it with its own allocator.",
         "Pass NULL as pAllocator.";
     DESTROY_HANDLE = "VUID-vkDestroySurfaceKHR-surface-parameter",
-    QUERY_HANDLE = "VUID-vkGetPhysicalDeviceSurfaceCapabilitiesKHR-surface-parameter": Error, Enforce,
+    QUERY_HANDLE = "VUID-vkGetPhysicalDeviceSurfaceCapabilitiesKHR-surface-parameter",
+    QUERY2_HANDLE = "VUID-VkPhysicalDeviceSurfaceInfo2KHR-surface-07919": Error, Enforce,
         "The surface is not a live VkSurfaceKHR.",
         "It was destroyed on pause, and the handle was kept.",
         "Set the handle to VK_NULL_HANDLE when you destroy the surface, and create a new one on resume.";

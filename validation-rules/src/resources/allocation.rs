@@ -1,6 +1,6 @@
 //! `vkAllocateMemory` for memory that is imported or exportable.
 
-use super::{Memory, HARDWARE_BUFFER};
+use super::{Memory, HARDWARE_BUFFER, IMPORTED_BUFFER};
 use crate::buffers::Pinned;
 use crate::catalogue::memory::*;
 use crate::{CallSite, Device, Finding, Findings, Identity, Kind, Tables};
@@ -63,8 +63,7 @@ impl Allocation {
         findings: &mut Findings,
     ) {
         if self.hardware_buffer == Some(0) {
-            let path = "pAllocateInfo->pNext<VkImportAndroidHardwareBufferInfoANDROID>.buffer";
-            findings.push(crate::parameters::null(&IMPORT_NULL_BUFFER, path));
+            findings.push(crate::parameters::null(&IMPORT_NULL_BUFFER, IMPORTED_BUFFER));
         }
         if self.imports().count() > 1 {
             let actual = format!("a chain that imports {:?}", self.imports().collect::<Vec<_>>());

@@ -51,7 +51,10 @@ impl Tables {
             let actual =
                 format!("{identity}, whose VkExportMemoryAllocateInfo::handleTypes was {types}");
             let expected = format!("memory allocated with {HARDWARE_BUFFER:?} among them");
-            findings.push(NOT_EXPORTABLE.member(MEMORY, actual, expected).against(identity));
+            let finding = NOT_EXPORTABLE.member(MEMORY, actual, expected).against(identity);
+            // Imported memory does have a buffer, which drivers hand out all the same.
+            let has_buffer = memory.imported == Some(HARDWARE_BUFFER);
+            findings.push(if has_buffer { finding.survivable() } else { finding });
         } else if let Some(image) =
             memory.dedicated_image.filter(|_| !memory.dedicated_image_bound.load(Relaxed))
         {

@@ -14,9 +14,9 @@ pub struct ImageRequest<'a> {
     pub external_format: u64,
     /// Another platform's external format is chained, which also allows an undefined format.
     pub foreign_format: bool,
-    /// The members of `info`, unless a chained structure overrides them.
-    pub usage: u64,
-    pub flags: u64,
+    /// From the chained structures that override these members of `info`.
+    pub usage2: Option<u64>,
+    pub flags2: Option<u64>,
 }
 
 impl Tables {
@@ -47,6 +47,21 @@ impl Tables {
 impl ImageRequest<'_> {
     pub fn is_external(&self) -> bool {
         !self.handle_types.is_empty() || self.external_format != 0
+    }
+
+    /// The usage in effect, with its path below the create info.
+    fn usage(&self) -> (&'static str, u64) {
+        match self.usage2 {
+            Some(usage) => ("pNext<VkImageUsageFlags2CreateInfoKHR>.usage", usage),
+            None => ("usage", bits(self.info.usage)),
+        }
+    }
+
+    fn flags(&self) -> (&'static str, u64) {
+        match self.flags2 {
+            Some(flags) => ("pNext<VkImageCreateFlags2CreateInfoKHR>.flags", flags),
+            None => ("flags", self.info.flags.as_raw().into()),
+        }
     }
 
     pub fn check(&self, tables: &Tables, device: &Device) -> Findings {
@@ -83,7 +98,8 @@ impl ImageRequest<'_> {
 
     /// What an image with an external format cannot do.
     fn check_restrictions(&self, device: &Device, findings: &mut Findings) {
-        let info = self.info;
+        let (info, (usage_path, usage), (flags_path, flags)) =
+            (self.info, self.usage(), self.flags());
         let mut wrong =
             |rule: &'static crate::catalogue::Rule, member, actual: String, expected: &str| {
                 let expected = format!(
@@ -95,21 +111,18 @@ impl ImageRequest<'_> {
         if info.format != vk::Format::UNDEFINED {
             wrong(&BOTH_FORMATS, "format", format!("{:?}", info.format), "UNDEFINED");
         }
-        if self.flags & u64::from(vk::ImageCreateFlags::MUTABLE_FORMAT.as_raw()) != 0 {
-            let actual = crate::finding::named(
-                vk::ImageCreateFlags::from_raw(self.flags as u32),
-                self.flags,
-            );
-            wrong(&EXTERNAL_MUTABLE, "flags", actual, "without MUTABLE_FORMAT");
+        if flags & u64::from(vk::ImageCreateFlags::MUTABLE_FORMAT.as_raw()) != 0 {
+            let actual = crate::finding::named(vk::ImageCreateFlags::from_raw(flags as u32), flags);
+            wrong(&EXTERNAL_MUTABLE, flags_path, actual, "without MUTABLE_FORMAT");
         }
         let attachments = bits(Usage::INPUT_ATTACHMENT) | bits(Usage::COLOR_ATTACHMENT);
-        if self.usage & KNOWN_IMAGE_USAGE & !(attachments | bits(Usage::SAMPLED)) != 0 {
+        if usage & KNOWN_IMAGE_USAGE & !(attachments | bits(Usage::SAMPLED)) != 0 {
             let expected = "limited to SAMPLED, INPUT_ATTACHMENT and COLOR_ATTACHMENT";
-            wrong(&EXTERNAL_USAGE, "usage", image_usage_names(self.usage), expected);
+            wrong(&EXTERNAL_USAGE, usage_path, image_usage_names(usage), expected);
         }
-        if self.usage & attachments != 0 && !device.features.external_format_resolve {
+        if usage & attachments != 0 && !device.features.external_format_resolve {
             let expected = "without INPUT_ATTACHMENT and COLOR_ATTACHMENT while externalFormatResolve is not enabled";
-            wrong(&EXTERNAL_ATTACHMENT, "usage", image_usage_names(self.usage), expected);
+            wrong(&EXTERNAL_ATTACHMENT, usage_path, image_usage_names(usage), expected);
         }
         if info.tiling != vk::ImageTiling::OPTIMAL {
             wrong(&EXTERNAL_TILING, "tiling", format!("{:?}", info.tiling), "OPTIMAL");
@@ -132,7 +145,7 @@ impl ImageRequest<'_> {
             extent: self.info.extent,
             mip_levels: self.info.mip_levels,
             layers: self.info.array_layers,
-            usage: self.usage,
+            usage: self.usage().1,
             tiling: self.info.tiling,
             faulty,
             bound: AtomicBool::new(false),

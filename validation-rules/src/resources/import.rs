@@ -30,6 +30,8 @@ const EQUIVALENCE: [(Usage, Option<(u64, &str)>); 7] = [
 ];
 
 const QUERY: &str = "vkGetAndroidHardwareBufferPropertiesANDROID";
+pub const IMPORTED_BUFFER: &str =
+    "pAllocateInfo->pNext<VkImportAndroidHardwareBufferInfoANDROID>.buffer";
 const IMAGE: &str = "pAllocateInfo->pNext<VkMemoryDedicatedAllocateInfo>.image";
 
 impl Allocation {
@@ -45,10 +47,9 @@ impl Allocation {
         let object = Kind::HardwareBuffer.with(address);
         let mut findings = Findings::new();
         if !importable {
-            findings.push(NOT_IMPORTABLE.broken(format!(
-                "{object} is imported, but neither VkExternalImageFormatProperties nor \
-                 VkExternalBufferProperties has VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT for hardware buffers."
-            )));
+            let expected = "NULL, since neither VkExternalImageFormatProperties nor \
+                VkExternalBufferProperties has VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT for hardware buffers";
+            findings.push(NOT_IMPORTABLE.member(IMPORTED_BUFFER, &object, expected));
         }
         if let Some(facts) = facts {
             self.check_properties(facts, &mut findings);
@@ -72,7 +73,8 @@ impl Allocation {
         }
         let usable =
             |index: &u32| facts.memory_types.checked_shr(*index).is_some_and(|mask| mask & 1 != 0);
-        if !usable(&self.memory_type) {
+        // An empty mask is the driver's fault, and leaves the program nothing to choose.
+        if facts.memory_types != 0 && !usable(&self.memory_type) {
             let indices: Vec<_> = (0..32).filter(usable).collect();
             let expected = format!(
                 "one of {indices:?}: {QUERY} reports memoryTypeBits {:#x} for the buffer",
@@ -92,7 +94,7 @@ fn check_blob(device: &Device, buffer: Description) -> Option<Finding> {
         return (!buffer.has(usage::DATA_BUFFER)).then(|| {
             IMPORT_NEEDS_IMAGE
                 .member(
-                    "The usage of the imported BLOB",
+                    format!("The usage of the BLOB in {IMPORTED_BUFFER}"),
                     format!("{:#x}", buffer.usage),
                     "one with GPU_DATA_BUFFER",
                 )
@@ -137,7 +139,7 @@ fn check_image(
     if !usable {
         let expected = "one with GPU_FRAMEBUFFER, GPU_SAMPLED_IMAGE or GPU_DATA_BUFFER";
         findings.push(IMPORT_GPU_USAGE.member(
-            "The usage of the imported buffer",
+            format!("The usage of {IMPORTED_BUFFER}"),
             format!("{:#x}", buffer.usage),
             expected,
         ));

@@ -14,7 +14,7 @@ pub use allocation::{Allocation, Import};
 pub use binding::{Bind, BIND_BUFFER, BIND_BUFFER2, BIND_IMAGE, BIND_IMAGE2};
 pub use export::{Export, ExportDriver};
 pub use images::ImageRequest;
-pub use import::BufferFacts;
+pub use import::{BufferFacts, IMPORTED_BUFFER};
 pub use queries::{check_properties_chain, check_usage_query, Passed};
 pub use views::{Conversion, ViewRequest};
 

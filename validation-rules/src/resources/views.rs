@@ -72,8 +72,8 @@ impl Device {
 pub struct ViewRequest<'a> {
     pub info: &'a vk::ImageViewCreateInfo<'a>,
     pub conversion: Option<u64>,
-    /// The usage from a chained structure, in place of the image's.
-    pub usage: Option<u64>,
+    /// The path and value of a chained usage, which takes the place of the image's.
+    pub usage: Option<(&'static str, u64)>,
 }
 
 impl ViewRequest<'_> {
@@ -88,15 +88,15 @@ impl ViewRequest<'_> {
             return Findings::new();
         };
         let mut findings = Findings::new();
-        if image.external_format != 0 {
+        // An image with both kinds of format has been reported, and either may be the one meant.
+        if image.external_format != 0 && image.format == vk::Format::UNDEFINED {
             let because = || {
                 format!(
                     "since {} has the external format {:#x}",
                     image.identity, image.external_format
                 )
             };
-            // The view only repeats a format that was reported for its image.
-            if self.info.format != vk::Format::UNDEFINED && self.info.format != image.format {
+            if self.info.format != vk::Format::UNDEFINED {
                 let actual = format!("{:?}", self.info.format);
                 findings.push(VIEW_FORMAT.member(
                     "pCreateInfo->format",
@@ -163,8 +163,8 @@ impl ViewRequest<'_> {
         image: &Image,
         optimal_features: impl FnOnce(vk::Format) -> Features,
     ) -> Option<Finding> {
-        let usage = self.usage.unwrap_or(image.usage);
-        if usage & bits(vk::ImageUsageFlags::INPUT_ATTACHMENT) == 0 {
+        let (path, usage) = self.usage.unwrap_or(("The usage of pCreateInfo->image", image.usage));
+        if usage & bits(vk::ImageUsageFlags::INPUT_ATTACHMENT) == 0 || image.faulty {
             return None;
         }
         let features = if image.external_format != 0 {
@@ -184,10 +184,10 @@ impl ViewRequest<'_> {
         let features = vk::FormatFeatureFlags2::from_raw(features);
         (!features.intersects(attachment)).then(|| {
             let expected = format!(
-                "without INPUT_ATTACHMENT, since its format features ({}) have neither COLOR_ATTACHMENT nor DEPTH_STENCIL_ATTACHMENT",
+                "without INPUT_ATTACHMENT, since the view's format features ({}) have neither COLOR_ATTACHMENT nor DEPTH_STENCIL_ATTACHMENT",
                 named(features, features.as_raw())
             );
-            VIEW_INPUT_ATTACHMENT.member("The view's usage", image_usage_names(usage), expected)
+            VIEW_INPUT_ATTACHMENT.member(path, image_usage_names(usage), expected)
         })
     }
 }

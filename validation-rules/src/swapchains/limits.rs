@@ -64,7 +64,12 @@ impl Attempt<'_> {
         fits: impl Fn(&vk::SurfaceCapabilitiesKHR) -> bool,
     ) -> Option<vk::SurfaceCapabilitiesKHR> {
         let now = self.facts.of_mode(None)?.capabilities;
-        (!self.answers().any(|limits| fits(&limits.capabilities))).then_some(now)
+        // The image counts of one present mode, such as a shared one, say nothing about another.
+        let (own, listed) = (self.request.info.present_mode, self.request.listed_modes);
+        let applies = |limits: &&Limits| {
+            limits.mode.is_none_or(|asked| asked == own || listed.contains(&asked))
+        };
+        (!self.answers().filter(applies).any(|limits| fits(&limits.capabilities))).then_some(now)
     }
 }
 

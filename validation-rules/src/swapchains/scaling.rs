@@ -113,14 +113,16 @@ fn check_member(attempt: &Attempt<'_>, index: usize, value: u32, findings: &mut 
     };
     let mode = attempt.request.info.present_mode;
     // A bit that the surface offers is defined, if only by a newer Vulkan.
-    if value & !(DEFINED_BITS | supported(mode).unwrap_or(0)) != 0 {
+    if supported(mode).is_some_and(|offered| value & !(DEFINED_BITS | offered) != 0) {
         findings
             .push(wrong(member.defined, &format!("0 or one of {}", (member.show)(DEFINED_BITS))));
     } else if !value.is_power_of_two() {
         findings.push(wrong(member.single, "0 or a single bit"));
     } else {
-        findings.extend(unsupported(member.supported, mode));
+        // The list includes the swapchain's own mode, so only the first refusal is news.
         let mut listed = attempt.request.listed_modes.iter();
-        findings.extend(listed.find_map(|&listed| unsupported(member.supported_by_listed, listed)));
+        findings.extend(unsupported(member.supported, mode).or_else(|| {
+            listed.find_map(|&listed| unsupported(member.supported_by_listed, listed))
+        }));
     }
 }

@@ -161,6 +161,9 @@ pub unsafe extern "system" fn get_capabilities2(
             (all.min_image_count, all.max_image_count) = (1, 1);
             compatible.extend(super::formats::SHARED_MODES.iter().filter(|&&it| Some(it) != mode));
         }
+        let scales_freely =
+            mode == Some(vk::PresentModeKHR::FIFO) && config::has_fault("fifo-scaling");
+        compatible.extend(scales_freely.then_some(vk::PresentModeKHR::MAILBOX));
         out.surface_capabilities = all;
 
         if let Some(shared) = chain::find_mut::<vk::SharedPresentSurfaceCapabilitiesKHR>(out.p_next)
@@ -177,6 +180,11 @@ pub unsafe extern "system" fn get_capabilities2(
             scaling.supported_present_scaling = vk::PresentScalingFlagsEXT::STRETCH;
             scaling.supported_present_gravity_x = vk::PresentGravityFlagsEXT::empty();
             scaling.supported_present_gravity_y = vk::PresentGravityFlagsEXT::empty();
+            if scales_freely {
+                scaling.supported_present_scaling = vk::PresentScalingFlagsEXT::from_raw(0b111);
+                scaling.supported_present_gravity_x = vk::PresentGravityFlagsEXT::from_raw(0b111);
+                scaling.supported_present_gravity_y = scaling.supported_present_gravity_x;
+            }
             scaling.min_scaled_image_extent = all.min_image_extent;
             scaling.max_scaled_image_extent = all.max_image_extent;
         }

@@ -24,7 +24,7 @@ unsafe fn decode<'a>(
     findings: &mut Findings,
 ) -> Option<ImageRequest<'a>> {
     // SAFETY: as the caller promises, and both structures start with a `u64`.
-    let (chain, flags, usage) = unsafe {
+    let (chain, flags2, usage2) = unsafe {
         let chain = Chain::checked(info.p_next, "pCreateInfo", findings);
         (chain, chain.first_member(CREATE_FLAGS_2), chain.first_member(USAGE_FLAGS_2))
     };
@@ -34,8 +34,8 @@ unsafe fn decode<'a>(
         handle_types: external.map(|external| external.handle_types).unwrap_or_default(),
         external_format: external_format(chain),
         foreign_format: has_foreign_format(chain),
-        usage: usage.unwrap_or(info.usage.as_raw().into()),
-        flags: flags.unwrap_or(info.flags.as_raw().into()),
+        usage2,
+        flags2,
     })
 }
 

@@ -37,9 +37,11 @@ pub unsafe extern "system" fn create_view(
             (chain, chain.first_member(VIEW_USAGE_2))
         };
         if findings.is_empty() {
-            let usage = chain
-                .find::<vk::ImageViewUsageCreateInfo<'_>>()
-                .map(|usage| usage.usage.as_raw().into());
+            let usage = chain.find::<vk::ImageViewUsageCreateInfo<'_>>().map(|it| {
+                ("pCreateInfo->pNext<VkImageViewUsageCreateInfo>.usage", it.usage.as_raw().into())
+            });
+            let usage2 = usage2
+                .map(|usage| ("pCreateInfo->pNext<VkImageViewUsage2CreateInfoKHR>.usage", usage));
             let conversion = chain
                 .find::<vk::SamplerYcbcrConversionInfo<'_>>()
                 .map(|info| info.conversion.as_raw());

@@ -9,11 +9,10 @@ use crate::vulkan::{device_of, forward};
 use ash::vk::{self, ExternalMemoryHandleTypeFlags as HandleTypes, Handle, StructureType};
 use mullion_rules::catalogue::memory as rules;
 use mullion_rules::parameters::null;
-use mullion_rules::resources::{Allocation, Import, Passed};
+use mullion_rules::resources::{Allocation, Import, Passed, IMPORTED_BUFFER};
 use mullion_rules::Findings;
 
 const ALLOCATE: &str = "vkAllocateMemory";
-const BUFFER: &str = "pAllocateInfo->pNext<VkImportAndroidHardwareBufferInfoANDROID>.buffer";
 
 /// The import structures that start with a handle type, which is 0 if they import nothing.
 const OTHER_IMPORTS: [StructureType; 2] =
@@ -120,7 +119,7 @@ unsafe fn check_import(
 ) -> bool {
     // SAFETY: as the caller promises.
     let passed = unsafe { device.inspect(ALLOCATE, buffer) };
-    match passed.check(&rules::IMPORT_BUFFER, BUFFER, buffer) {
+    match passed.check(&rules::IMPORT_BUFFER, IMPORTED_BUFFER, buffer) {
         Some(finding) => findings.push(finding),
         None => {
             // SAFETY: it has just passed the check for that.
