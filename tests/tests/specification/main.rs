@@ -1,0 +1,21 @@
+//! The Vulkan specification's rules, each broken through the built layer and then narrowly kept.
+
+mod binding;
+mod calls;
+mod correct;
+mod coverage;
+mod expect;
+mod exports;
+mod frames;
+mod images;
+mod imports;
+mod limits;
+mod mistakes;
+mod queries;
+mod scaling;
+mod support;
+mod surfaces;
+mod swapchains;
+mod views;
+#[path = "../host/yuv.rs"]
+mod yuv;
