@@ -36,7 +36,12 @@ fn bind_buffer(
         .result()
 }
 
-fn bind_image(gpu: &Gpu, name: &CStr, image: vk::Image, memory: vk::DeviceMemory) -> VkResult<()> {
+pub fn bind_image(
+    gpu: &Gpu,
+    name: &CStr,
+    image: vk::Image,
+    memory: vk::DeviceMemory,
+) -> VkResult<()> {
     if name == c"vkBindImageMemory" {
         return gpu.bind_image(image, memory);
     }

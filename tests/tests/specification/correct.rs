@@ -2,6 +2,7 @@
 
 use crate::calls::*;
 use crate::expect::*;
+use ash::khr;
 use mullion_tests::{compile_c, prelude::*};
 use std::ffi::{c_void, CStr};
 use std::fs;
@@ -71,6 +72,38 @@ fn an_emulator_reports_an_allocation_size_of_zero() {
         for size in [0, 64] {
             silent(gpu.import_memory(&sized(size), &blob, Dedicated::Buffer(*buffer)));
         }
+    });
+}
+
+#[test]
+fn a_vulkan_1_0_program_has_everything_through_extensions() {
+    check(strict(), || {
+        let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_0);
+        let queries =
+            [khr::get_physical_device_properties2::NAME, khr::external_memory_capabilities::NAME];
+        let info = vk::InstanceCreateInfo::default().application_info(&application);
+        let promoted = [
+            khr::bind_memory2::NAME,
+            khr::dedicated_allocation::NAME,
+            khr::external_memory::NAME,
+            khr::get_memory_requirements2::NAME,
+            khr::maintenance1::NAME,
+            khr::sampler_ycbcr_conversion::NAME,
+        ];
+        let extensions = [&promoted[..], &HARDWARE_BUFFER_EXTENSIONS].concat();
+        let instance = Instance::create(&queries, info).unwrap();
+        let gpu = Gpu::create(&instance, &extensions, Default::default()).unwrap();
+
+        let (buffer, image) = (
+            HardwareBuffer::rgba(SIZE, SIZE),
+            gpu.external_image(&image_info(SIZE, SIZE)).unwrap(),
+        );
+        buffer.fill(BLUE);
+        let memory =
+            silent(gpu.import_memory(&gpu.import_info(&buffer), &buffer, Dedicated::Image(*image)));
+        silent(crate::binding::bind_image(&gpu, c"vkBindImageMemory2KHR", *image, *memory));
+        assert_ne!(silent(Ok(requirements(&gpu, *image))).size, 0);
+        assert_eq!(gpu.read_shared(*image, extent(SIZE, SIZE)).pixel(3, 3), BLUE);
     });
 }
 

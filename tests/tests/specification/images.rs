@@ -96,11 +96,25 @@ fn with_the_resolve_feature_it_may_be_an_attachment() {
         // The layer goes by what the program enables. SwiftShader skips the structure.
         let mut resolve = vk::PhysicalDeviceExternalFormatResolveFeaturesANDROID::default()
             .external_format_resolve(true);
-        let features = vk::DeviceCreateInfo::default().push_next(&mut resolve);
+        let mut ycbcr = vk::PhysicalDeviceSamplerYcbcrConversionFeatures::default()
+            .sampler_ycbcr_conversion(true);
+        let features =
+            vk::DeviceCreateInfo::default().push_next(&mut resolve).push_next(&mut ycbcr);
         let gpu = Gpu::create(&Instance::new(), &HARDWARE_BUFFER_EXTENSIONS, features).unwrap();
         let (_buffer, external) = camera_buffer(&gpu, format::RGBA8);
-        let attachment = camera_info().usage(Usage::COLOR_ATTACHMENT | Usage::INPUT_ATTACHMENT);
-        silent(create(&gpu, attachment, external));
+        silent(create(&gpu, camera_info().usage(Usage::COLOR_ATTACHMENT), external));
+
+        // For an input attachment, the features reported with the external format decide.
+        let id = "VUID-VkImageViewCreateInfo-usage-08932";
+        let texts = ["pCreateInfo->image is INPUT_ATTACHMENT", "MIDPOINT_CHROMA_SAMPLES"];
+        case(id, &texts, [format::YUV420, format::RGBA8], |format| {
+            let (buffer, external) = camera_buffer(&gpu, format);
+            let (info, mut chained) =
+                (camera_info().usage(Usage::INPUT_ATTACHMENT), external_format(external));
+            let image = crate::support::import_as(&gpu, &buffer, &info.push_next(&mut chained));
+            let conversion = silent(conversion(&gpu, vk::Format::UNDEFINED, Some(external)));
+            view(&gpu, *image.handle, Some(*conversion), Default::default())
+        });
     });
 }
 

@@ -161,3 +161,14 @@ fn a_scaled_extent_has_limits_of_its_own() {
         });
     });
 }
+
+#[test]
+fn an_unknown_bit_is_not_judged_once_the_surface_cannot_be_asked() {
+    check(strict(), || {
+        let gpu = scaling_gpu(true);
+        on_surface(&gpu, |info, window| {
+            window.abandon();
+            assert_eq!(create(&gpu, info, [8, 0, 0], &[]), Err(vk::Result::ERROR_SURFACE_LOST_KHR));
+        });
+    });
+}

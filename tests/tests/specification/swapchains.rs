@@ -183,3 +183,17 @@ fn shared_swapchains_are_checked_and_tracked_one_by_one() {
         });
     });
 }
+
+#[test]
+fn a_failed_creation_on_a_dead_surface_hides_no_later_mistake() {
+    check(scenario().mode("observe"), || {
+        let gpu = Gpu::for_windows();
+        on_surface(&gpu, |info, _| {
+            assert!(gpu.swapchain(&info.surface(vk::SurfaceKHR::null())).is_err());
+            found("VUID-VkSwapchainCreateInfoKHR-surface-parameter", &[]).assert_forwarded();
+            let dead = *gpu.swapchain(&info).unwrap();
+            let id = "VUID-vkDestroySwapchainKHR-swapchain-parameter";
+            forwarded(id, &[&hex(dead)], destroy(&gpu, gpu.handle(), dead, None));
+        });
+    });
+}

@@ -209,3 +209,19 @@ fn unbacked_usage(image_usage: u64, buffer: Description) -> Option<String> {
     }
     (!reasons.is_empty()).then(|| format!("without {}", reasons.join(", and without ")))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_driver_that_reports_no_memory_type_is_not_held_against_the_program() {
+        let findings_with = |memory_types| {
+            let facts = BufferFacts { size: 64, memory_types, format: vk::Format::UNDEFINED };
+            let mut findings = Findings::new();
+            Allocation { size: 64, ..Default::default() }.check_properties(facts, &mut findings);
+            findings.len()
+        };
+        assert_eq!([0b00, 0b01, 0b10].map(findings_with), [0, 0, 1]);
+    }
+}
