@@ -111,6 +111,21 @@ static VkResult GetAndroidHardwareBufferPropertiesANDROID(VkDevice device, const
     return VK_SUCCESS;
 }
 
+static VkResult CreateImage(VkDevice device, const VkImageCreateInfo *info, Allocator allocator, VkImage *image) {
+    *image = hold(NULL, NULL);
+    return VK_SUCCESS;
+}
+
+static void DestroyImage(VkDevice device, VkImage image, Allocator allocator) { free(image); }
+
+static void GetImageMemoryRequirements(VkDevice device, VkImage image, VkMemoryRequirements *requirements) {
+    *requirements = (VkMemoryRequirements){.size = 4096, .alignment = 1, .memoryTypeBits = 1};
+}
+
+static VkResult BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
+    return VK_SUCCESS;
+}
+
 static VkResult AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, Allocator allocator,
                                VkDeviceMemory *memory) {
     const VkImportAndroidHardwareBufferInfoANDROID *import =
@@ -172,6 +187,10 @@ static PFN_vkVoidFunction own(const char *name) {
     OFFER(AcquireNextImageKHR);
     OFFER(QueuePresentKHR);
     OFFER(GetAndroidHardwareBufferPropertiesANDROID);
+    OFFER(CreateImage);
+    OFFER(DestroyImage);
+    OFFER(GetImageMemoryRequirements);
+    OFFER(BindImageMemory);
     OFFER(AllocateMemory);
     OFFER(FreeMemory);
     OFFER(GetMemoryAndroidHardwareBufferANDROID);

@@ -8,8 +8,8 @@ pub fn commands() {
     let gpus = ON_DRIVER.map(|layers| gpu(layers, false));
     let times = alternate(&gpus, |gpu| {
         let (scissor, mut each) = ([extent(8, 8).into()], 0.0);
-        // SAFETY: the command buffer is being recorded.
         gpu.submit(|commands| {
+            // SAFETY: the command buffer is being recorded.
             each = time(2000, || unsafe { gpu.cmd_set_scissor(commands, 0, &scissor) })
         });
         each

@@ -1,6 +1,6 @@
 //! How the cost grows with objects and with threads.
 
-use crate::timing::{alternate, median, print_row, time};
+use crate::timing::{alternate, least, print_row, time};
 use crate::work::{buffer_cycle, crowd, frame_cycle, gpu, image_cycle, ON_DRIVER, ON_IDLE};
 use mullion_tests::prelude::*;
 use std::sync::Barrier;
@@ -11,7 +11,7 @@ pub fn objects() {
         let gpu = gpu(layers, true);
         let _base = crowd(&gpu, 1);
         let cycle = buffer_cycle(&gpu);
-        let cost = || median((0..21).map(|_| time(1000, &cycle)));
+        let cost = || least((0..21).map(|_| time(1000, &cycle)));
         let before = heap_in_use();
         let mut peak = 0;
         let mut cost_among = |objects| {
@@ -19,7 +19,9 @@ pub fn objects() {
             peak = peak.max(heap_in_use() - before);
             cost()
         };
-        let growth = median((0..5).map(|_| cost_among(100_000) / cost_among(1000)));
+        let rounds: Vec<_> = (0..9).map(|_| [100_000, 1000].map(&mut cost_among)).collect();
+        let [many, few] = [0, 1].map(|which| least(rounds.iter().map(|round| round[which])));
+        let growth = many / few;
         (growth, peak, heap_in_use().saturating_sub(before))
     });
     let megabytes = |bytes| format!("{:.2} MB", bytes as f64 / 1e6);
@@ -33,38 +35,35 @@ pub fn objects() {
     );
 }
 
-/// The work that two threads get done in a given time, against one thread.
-fn speed_up(calls: u32, cycles: &[impl Fn() + Sync; 2]) -> f64 {
-    let slowest_of = |cycles: &[_]| {
-        let start = Barrier::new(cycles.len());
-        thread::scope(|scope| {
-            let spawn = |cycle| {
-                let start = &start;
-                scope.spawn(move || {
-                    start.wait();
-                    time(calls, cycle)
-                })
-            };
-            let threads: Vec<_> = cycles.iter().map(spawn).collect();
-            threads.into_iter().map(|thread| thread.join().unwrap()).fold(0.0, f64::max)
-        })
-    };
-    2.0 * slowest_of(&cycles[..1]) / slowest_of(cycles)
+/// Runs each cycle on a thread of its own, and gives the slowest one's time.
+fn side_by_side(calls: u32, cycles: &[impl Fn() + Sync]) -> f64 {
+    let start = &Barrier::new(cycles.len());
+    thread::scope(|scope| {
+        let spawn = |cycle| {
+            scope.spawn(move || {
+                start.wait();
+                time(calls, cycle)
+            })
+        };
+        let threads: Vec<_> = cycles.iter().map(spawn).collect();
+        threads.into_iter().map(|thread| thread.join().unwrap()).fold(0.0, f64::max)
+    })
 }
 
 /// Prints a row for two threads that share each device, and have objects of their own.
 fn compare<'a, C: Fn() + Sync>(work: &str, calls: u32, gpus: &'a [Gpu], prepare: fn(&'a Gpu) -> C) {
     let pairs: Vec<_> = gpus.iter().map(|gpu| [prepare(gpu), prepare(gpu)]).collect();
-    let speed_ups = alternate(&pairs, |pair| speed_up(calls, pair));
-    let work = format!("Two threads against one: {work}");
-    print_row(&work, speed_ups.iter().map(|speed_up| format!("{speed_up:.2}x")));
+    let teams: Vec<_> = pairs.iter().flat_map(|pair| [&pair[..1], pair]).collect();
+    let times = alternate(&teams, |team| side_by_side(calls, team));
+    let speed_ups = times.chunks(2).map(|times| format!("{:.2}x", 2.0 * times[0] / times[1]));
+    print_row(&format!("Two threads against one: {work}"), speed_ups);
 }
 
 pub fn threads() {
     let gpus = [ON_DRIVER[0], ON_DRIVER[1]].map(|layers| gpu(layers, true));
-    compare("ordinary images", 10_000, &gpus, image_cycle);
     compare("import, export and free", 1000, &gpus, buffer_cycle);
     let gpus = ON_IDLE.map(|layers| gpu(layers, true));
     compare("the same, on the idle layer", 20_000, &gpus, buffer_cycle);
+    compare("ordinary images, on the idle layer", 300_000, &gpus, image_cycle);
     compare("acquire and present, on the idle layer", 200_000, &gpus, frame_cycle);
 }

@@ -1,6 +1,6 @@
 //! What a layer costs just by being there: start-up time, resident memory and size.
 
-use crate::timing::{alternate, median, print_row, print_times, time};
+use crate::timing::{alternate, least, print_row, print_times, time};
 use crate::work::{gpu, ON_DRIVER};
 use mullion_tests::prelude::*;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use std::{env, fs, process::Command};
 
 /// The first argument of the process that measures one start.
 pub const CHILD: &str = "--one-start";
-const STARTS: usize = 41;
+const STARTS: usize = 61;
 
 /// Prints the time of the process's first instance and device, and its resident bytes after a frame.
 pub fn child(layers: &[String]) {
@@ -41,9 +41,8 @@ fn one_start(layers: &[&str]) -> [f64; 2] {
 
 pub fn compare() {
     let starts: Vec<_> = (0..STARTS).map(|_| ON_DRIVER.map(one_start)).collect();
-    let figure = |which: usize| {
-        [0, 1, 2].map(|layer| median(starts.iter().map(|start| start[layer][which])))
-    };
+    let figure =
+        |which: usize| [0, 1, 2].map(|layer| least(starts.iter().map(|start| start[layer][which])));
     print_times("The first instance and device, with loading the libraries", &figure(0));
 
     let _keep_loaded = ON_DRIVER.map(|layers| gpu(layers, false));

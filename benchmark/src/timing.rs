@@ -12,17 +12,15 @@ pub fn time(calls: u32, mut work: impl FnMut()) -> f64 {
 }
 
 /// Measures the subjects in turn, round after round, so that a slow spell hits them all alike.
-/// Gives the median of each.
+/// Gives the best time of each, since other work on the machine can only add to a time.
 pub fn alternate<T>(subjects: &[T], measure: impl Fn(&T) -> f64) -> Vec<f64> {
     let rounds: Vec<Vec<_>> =
         (0..ROUNDS).map(|_| subjects.iter().map(&measure).collect()).collect();
-    (0..subjects.len()).map(|subject| median(rounds.iter().map(|round| round[subject]))).collect()
+    (0..subjects.len()).map(|subject| least(rounds.iter().map(|round| round[subject]))).collect()
 }
 
-pub fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<_> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+pub fn least(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(f64::INFINITY, f64::min)
 }
 
 fn duration(nanoseconds: f64) -> String {

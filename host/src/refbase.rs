@@ -109,6 +109,8 @@ impl<T: Native> Object<T> {
             // SAFETY: that was the last reference, and `Strong::new` boxed the object.
             unsafe {
                 (&raw mut (*(*object).base()).magic).write_volatile(0);
+                // C++ destructors replace this pointer.
+                (&raw mut (*object).vtable).write_volatile(std::ptr::null());
                 drop(Box::from_raw(object));
             }
         }

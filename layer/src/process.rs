@@ -1,7 +1,6 @@
 //! What happens once in a process: the tables, the start-up line and the final account.
 
 use crate::output::{self, Reporter};
-use crate::platform::ndk;
 use crate::{egl, guard};
 use mullion_rules::Tables;
 use once_cell::sync::Lazy;
@@ -16,9 +15,8 @@ static ACTIVE_IN: AtomicU32 = AtomicU32::new(0);
 /// Announces the layer wherever `reporter` writes, unless that has been done.
 pub fn activate(reporter: &Reporter) {
     let first = ACTIVE_IN.compare_exchange(0, std::process::id(), Relaxed, Relaxed).is_ok();
-    let ndk = ndk::get();
-    let wanted = reporter.settings.reference_checks;
-    let counted = ndk.is_some_and(|ndk| wanted && ndk.counts_are_readable());
+    let wanted = reporter.settings.reference_checks && reporter.objects.ndk().is_some();
+    let counted = reporter.objects.are_counted();
     let checks = [
         ("windows", true),
         ("swapchains", true),
@@ -28,7 +26,7 @@ pub fn activate(reporter: &Reporter) {
     ];
     let checks: Vec<_> =
         checks.iter().filter(|(_, on)| *on).map(|(name, _)| name.to_string()).collect();
-    if reporter.announce(checks) && ndk.is_some() && wanted && !counted {
+    if reporter.announce(checks) && wanted && !counted {
         reporter.notice(
             "this platform's reference counts are not where they are expected. The checks for leaked \
              and over-released buffers and windows are off; all others are active.",

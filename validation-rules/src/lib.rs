@@ -4,7 +4,7 @@
 //! [`Findings`]; a `record_*` function writes down what the driver did. Windows and buffers are
 //! plain numbers, and their reference counts are reached through [`Pin`].
 //!
-//! Lock order: the ledger's watch list, then one shard of one table, then one record's own state.
+//! Lock order: one of the ledger's watch lists, then one shard of one table, then one record's own state.
 //! No lock is held while a function of this crate calls down the chain, or after it returns.
 #![forbid(unsafe_code)]
 

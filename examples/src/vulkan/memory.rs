@@ -208,7 +208,25 @@ impl Gpu {
         if desc.usage & crate::usage::FRAMEBUFFER == 0 {
             info.usage &= !vk::ImageUsageFlags::COLOR_ATTACHMENT;
         }
-        let handle = self.external_image(&info)?;
+        self.bind_import(buffer, &info, allocation)
+    }
+
+    /// An image of exactly this description, over a hardware buffer.
+    pub fn import_as(
+        &self,
+        buffer: &HardwareBuffer,
+        info: &vk::ImageCreateInfo,
+    ) -> Bound<'_, vk::Image> {
+        self.bind_import(buffer, info, &self.import_info(buffer)).expect("the import")
+    }
+
+    fn bind_import(
+        &self,
+        buffer: &HardwareBuffer,
+        info: &vk::ImageCreateInfo,
+        allocation: &vk::MemoryAllocateInfo,
+    ) -> VkResult<Bound<'_, vk::Image>> {
+        let handle = self.external_image(info)?;
         let memory = self.import_memory(allocation, buffer, Dedicated::Image(*handle))?;
         self.bind_image(*handle, *memory)?;
         Ok(Bound { handle, memory })

@@ -4,7 +4,7 @@
 //! block of `{ i32 strong, i32 weak, RefBase *base }`. The public structure with its magic number
 //! follows. None of this is public ABI, so each step is checked, and nothing is ever written.
 
-use super::peek;
+use super::peek::{holds, peek};
 use std::mem::size_of;
 use std::sync::atomic::{AtomicI32, Ordering::Acquire};
 
@@ -40,6 +40,21 @@ pub fn of_buffer(address: usize) -> Option<Counter> {
     let [_, block, magic] = peek(address)?;
     let (counter, strong) = locate(address, block).filter(|_| magic as u32 == BUFFER_MAGIC)?;
     (1..=MAX_COUNT).contains(&strong).then_some(counter)
+}
+
+/// The low half of the vtable pointer that all live buffers have. Destructors replace it.
+#[derive(Clone, Copy)]
+pub struct BufferClass(u32);
+
+impl BufferClass {
+    pub fn of(buffer: usize) -> Option<Self> {
+        peek(buffer).map(|[vtable]| Self(vtable as u32))
+    }
+
+    /// Any address may be given.
+    pub fn is_live_buffer(self, address: usize) -> bool {
+        (self.0 != 0 && holds(address, self.0)) || of_buffer(address).is_some()
+    }
 }
 
 /// # Safety

@@ -1,6 +1,6 @@
 //! The NDK's window and buffer calls, looked up at run time so that the layer loads without them.
 
-use super::counts::{self, Counter};
+use super::counts::{self, BufferClass, Counter};
 use ash::vk::Extent2D;
 use libloading::Library;
 use mullion_rules::buffers::Description;
@@ -24,7 +24,7 @@ pub struct Ndk {
     pub release_window: Reference,
     width: WindowQuery,
     height: WindowQuery,
-    counts_are_readable: OnceCell<bool>,
+    buffer_class: OnceCell<Option<BufferClass>>,
 }
 
 /// Looks a function up in a system library, which then stays loaded.
@@ -54,7 +54,7 @@ fn load() -> Option<Ndk> {
             release_window: system_function(LIBRARY, "ANativeWindow_release")?,
             width: system_function(LIBRARY, "ANativeWindow_getWidth")?,
             height: system_function(LIBRARY, "ANativeWindow_getHeight")?,
-            counts_are_readable: OnceCell::new(),
+            buffer_class: OnceCell::new(),
         })
     }
 }
@@ -72,13 +72,13 @@ pub fn from_surface() -> Option<FromSurface> {
 }
 
 impl Ndk {
-    /// Whether the counts of this platform passed the self-test.
-    pub fn counts_are_readable(&self) -> bool {
-        *self.counts_are_readable.get_or_init(|| self.self_test())
+    /// `None` unless the counts of this platform pass the self-test.
+    pub(super) fn counted_buffers(&self) -> Option<BufferClass> {
+        *self.buffer_class.get_or_init(|| self.self_test())
     }
 
     /// Watches the count of a private buffer go 1, 2, 1.
-    fn self_test(&self) -> bool {
+    fn self_test(&self) -> Option<BufferClass> {
         let description = AHardwareBuffer_Desc {
             width: 1,
             height: 1,
@@ -94,7 +94,7 @@ impl Ndk {
         // SAFETY: the buffer is this function's own, and is alive until the last line.
         unsafe {
             if (self.allocate)(&description, &mut buffer) != 0 {
-                return false;
+                return None;
             }
             let address = buffer as usize;
             let follows = |counter: Counter| {
@@ -105,8 +105,9 @@ impl Ndk {
                 [first, second, counter.read()] == [1, 2, 1]
             };
             let passed = counts::of_buffer(address).is_some_and(follows);
+            let class = BufferClass::of(address).filter(|_| passed);
             (self.release_buffer)(address);
-            passed
+            class
         }
     }
 

@@ -1,6 +1,6 @@
 //! The layer's own references to windows and buffers, and what can be told about a pointer to one.
 
-use super::counts::{self, Counter, WindowState};
+use super::counts::{self, BufferClass, Counter, WindowState};
 use super::ndk::{self, Ndk, Reference};
 use mullion_rules::buffers::{Description, Pinned};
 use mullion_rules::resources::Passed;
@@ -69,13 +69,17 @@ impl Pin for Unheld {
 #[derive(Clone, Copy)]
 pub struct Objects {
     ndk: Option<&'static Ndk>,
-    counted: bool,
+    counted: Option<BufferClass>,
 }
 
 impl Objects {
     pub fn new(reference_checks: bool) -> Self {
         let ndk = ndk::get();
-        Self { ndk, counted: reference_checks && ndk.is_some_and(Ndk::counts_are_readable) }
+        Self { ndk, counted: ndk.filter(|_| reference_checks).and_then(Ndk::counted_buffers) }
+    }
+
+    pub fn are_counted(self) -> bool {
+        self.counted.is_some()
     }
 
     pub fn ndk(self) -> Option<&'static Ndk> {
@@ -89,7 +93,9 @@ impl Objects {
     pub unsafe fn inspect_buffer(self, address: usize) -> Passed {
         match self.ndk {
             None => Passed::Unknown,
-            Some(_) if self.counted && counts::of_buffer(address).is_none() => Passed::NotABuffer,
+            Some(_) if self.counted.is_some_and(|class| !class.is_live_buffer(address)) => {
+                Passed::NotABuffer
+            }
             // SAFETY: it has just been found alive, or the caller promises so.
             Some(ndk) => Passed::Live(unsafe { ndk.describe(address) }),
         }
@@ -99,7 +105,7 @@ impl Objects {
     /// `buffer` is alive.
     unsafe fn buffer_counter(self, buffer: usize) -> Option<Counter> {
         // SAFETY: it is alive, and `counted` means that the self-test passed.
-        self.counted.then(|| unsafe { counts::of_live_buffer(buffer) })
+        self.counted.map(|_| unsafe { counts::of_live_buffer(buffer) })
     }
 
     /// # Safety
@@ -138,7 +144,7 @@ impl Objects {
     /// `window` is alive.
     pub unsafe fn pin_window(self, window: usize, always: bool) -> Option<Box<dyn Pin>> {
         let ndk = self.ndk?;
-        let counter = match self.counted.then(|| counts::of_window(window)) {
+        let counter = match self.counted.map(|_| counts::of_window(window)) {
             Some(WindowState::Live(counter)) => counter,
             _ => None,
         };

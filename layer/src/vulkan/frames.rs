@@ -193,8 +193,8 @@ pub unsafe extern "system" fn present(
                 (None, _) => {}
             });
         }
-        if device.has_hardware_buffers {
-            TABLES.buffers.poll(&mut findings);
+        if let Some(first) = first.as_deref().filter(|_| device.has_hardware_buffers) {
+            TABLES.buffers.patrol(first.presents(), &mut findings);
         }
         device.reporter().tell(CALL, findings);
         result

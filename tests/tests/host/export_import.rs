@@ -164,7 +164,7 @@ fn mistakes_are_carried_along_or_refused_without_a_crash() {
         gpu.bind_image(*image, *memory).unwrap();
         gpu.clear_shared(*image, RED);
 
-        let too_large = import_as(&gpu, &buffer, &image_info(512, 512));
+        let too_large = gpu.import_as(&buffer, &image_info(512, 512));
         gpu.clear_shared(*too_large.handle, BLUE);
         buffer.read().assert_filled_with(RED);
 

@@ -29,7 +29,7 @@ fn check_both_directions(gpu: &Gpu, format: u32, aspect_mask: Aspect, size: vk::
             .unwrap();
     let info =
         image_info(size.width, size.height).format(gpu.properties(&buffer).unwrap().format.format);
-    let image = import_as(gpu, &buffer, &info.usage(TRANSFERS));
+    let image = gpu.import_as(&buffer, &info.usage(TRANSFERS));
     let mut part = Part::colour(*image.handle, size);
     part.layers.aspect_mask = aspect_mask;
 
@@ -84,7 +84,7 @@ fn every_level_and_layer_is_shared_between_devices() {
                 (desc.layers, desc.usage),
                 (info.array_layers, usage::SAMPLED | usage::FRAMEBUFFER | bits)
             );
-            let target = import_as(&reader, &buffer, &info);
+            let target = reader.import_as(&buffer, &info);
 
             let parts = (0..info.mip_levels * info.array_layers).map(|index| {
                 let (level, layer) = (index % info.mip_levels, index / info.mip_levels);
@@ -112,7 +112,7 @@ fn stencil_is_shared_beside_depth() {
             HardwareBuffer::allocate(&HardwareBuffer::desc(129, 65, 0x34, usage::FRAMEBUFFER))
                 .unwrap();
         let info = image_info(129, 65).format(vk::Format::D32_SFLOAT_S8_UINT).usage(TRANSFERS);
-        let [writer, reader] = [(); 2].map(|()| import_as(&gpu, &buffer, &info));
+        let [writer, reader] = [(); 2].map(|()| gpu.import_as(&buffer, &info));
         let mut part = Part::colour(*writer.handle, extent(129, 65));
         part.layers.aspect_mask = Aspect::STENCIL;
         part.upload(&gpu, &pattern(129 * 65, 0));

@@ -1,4 +1,4 @@
-//! The host platform on its own, without Mullion's layer.
+//! The host platform's own behaviour. Mullion's layer is off, except in `passes_validated`.
 
 mod buffers;
 mod export_import;

@@ -20,11 +20,13 @@ pub fn passes(scenario: Scenario, program: impl FnOnce()) {
     assert_eq!(scenario.run(program).assert_success().stderr, "");
 }
 
-/// Runs a correct program as it is, then with the Khronos layer judging the platform's own calls.
-/// The manual explains each of the `exceptions`.
+/// Runs a correct program as it is, under Mullion, and with the Khronos layer judging the platform's
+/// own calls. The manual explains each of that layer's `exceptions`.
 #[track_caller]
 pub fn passes_validated(scenario: Scenario, exceptions: &[&str], program: impl Fn()) {
     passes(scenario.clone(), &program);
+    let with_mullion = scenario.clone().prop("debug.vulkan.layers", MULLION).mode("strict");
+    with_mullion.run(&program).assert_no_error_or_warning();
     let outcome = scenario.khronos_below().run(&program);
     outcome.assert_success();
     assert!(outcome.khronos_errors().iter().all(|it| exceptions.contains(it)), "{outcome}");
@@ -157,19 +159,6 @@ impl Part {
 pub fn pattern(length: usize, seed: usize) -> Vec<u8> {
     // Below 64, each float made of them is between 0 and 1.
     (0..length).map(|index| ((index * 7 + seed) % 61 + 1) as u8).collect()
-}
-
-/// An image of this description, bound to `buffer`.
-pub fn import_as<'a>(
-    gpu: &'a Gpu,
-    buffer: &HardwareBuffer,
-    info: &vk::ImageCreateInfo,
-) -> Bound<'a, vk::Image> {
-    let handle = gpu.external_image(info).unwrap();
-    let memory =
-        gpu.import_memory(&gpu.import_info(buffer), buffer, Dedicated::Image(*handle)).unwrap();
-    gpu.bind_image(*handle, *memory).unwrap();
-    Bound { handle, memory }
 }
 
 /// The planes of a buffer. They stay mapped on the host platform for as long as it lives.

@@ -55,7 +55,7 @@ fn show(buffer: &HardwareBuffer, chroma: Chroma) -> Picture {
     let info = image_info(SIZE.width, SIZE.height)
         .format(vk::Format::UNDEFINED)
         .usage(vk::ImageUsageFlags::SAMPLED);
-    let source = import_as(&gpu, buffer, &info.push_next(&mut for_image));
+    let source = gpu.import_as(buffer, &info.push_next(&mut for_image));
     let info = vk::SamplerYcbcrConversionCreateInfo::default()
         .ycbcr_model(format.suggested_ycbcr_model)
         .ycbcr_range(format.suggested_ycbcr_range)

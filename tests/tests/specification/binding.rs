@@ -153,7 +153,7 @@ fn requirements_and_layout_are_asked_for_after_the_bind() {
         let linear = sampled_info().tiling(vk::ImageTiling::LINEAR);
         let (unbound, ordinary) =
             (gpu.external_image(&linear).unwrap(), gpu.image(&linear).unwrap());
-        let bound = crate::support::import_as(&gpu, &buffer, &linear);
+        let bound = gpu.import_as(&buffer, &linear);
         let bound2 = gpu.external_image(&linear).unwrap();
         let memory = gpu.exportable_memory(&sized(0), Dedicated::Image(*bound2)).unwrap();
         bind_image(&gpu, c"vkBindImageMemory2", *bound2, *memory).unwrap();

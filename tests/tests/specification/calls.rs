@@ -159,7 +159,7 @@ pub fn camera_image<'a>(
     format: u64,
 ) -> Bound<'a, vk::Image> {
     let info = sampled_info().format(vk::Format::UNDEFINED);
-    crate::support::import_as(gpu, buffer, &info.push_next(&mut external_format(format)))
+    gpu.import_as(buffer, &info.push_next(&mut external_format(format)))
 }
 
 /// `external` is chained if it is given.

@@ -119,7 +119,7 @@ fn the_export_info_has_its_type_and_no_chain() {
 
 #[test]
 fn the_dedicated_image_is_bound_before_the_export() {
-    check(strict(), || {
+    check(scenario(), || {
         let gpu = Gpu::for_buffers();
         let image = gpu.external_image(&sampled_info()).unwrap();
         let memory = gpu.exportable_memory(&sized(0), Dedicated::Image(*image)).unwrap();

@@ -111,7 +111,7 @@ fn with_the_resolve_feature_it_may_be_an_attachment() {
             let (buffer, external) = camera_buffer(&gpu, format);
             let (info, mut chained) =
                 (camera_info().usage(Usage::INPUT_ATTACHMENT), external_format(external));
-            let image = crate::support::import_as(&gpu, &buffer, &info.push_next(&mut chained));
+            let image = gpu.import_as(&buffer, &info.push_next(&mut chained));
             let conversion = silent(conversion(&gpu, vk::Format::UNDEFINED, Some(external)));
             view(&gpu, *image.handle, Some(*conversion), Default::default())
         });

@@ -13,9 +13,6 @@ mod limits;
 mod mistakes;
 mod queries;
 mod scaling;
-mod support;
 mod surfaces;
 mod swapchains;
 mod views;
-#[path = "../host/yuv.rs"]
-mod yuv;

@@ -128,7 +128,7 @@ fn a_wrong_image_is_not_blamed_again_for_its_import_and_views() {
             ("VUID-VkImageCreateInfo-pNext-09457", yuv, attachment, Some(*converter)),
         ] {
             let mut external = external_format(external);
-            let image = crate::support::import_as(&gpu, &buffer, &info.push_next(&mut external));
+            let image = gpu.import_as(&buffer, &info.push_next(&mut external));
             found(id, &[]).assert_forwarded().assert_call("vkCreateImage");
             let same_format = vk::ImageViewCreateInfo::default().format(info.format);
             silent(view(&gpu, *image.handle, conversion, same_format));

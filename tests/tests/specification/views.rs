@@ -2,7 +2,6 @@
 
 use crate::calls::*;
 use crate::expect::*;
-use crate::support::import_as;
 use mullion_tests::prelude::*;
 use vk::{ComponentSwizzle as Swizzle, Format, ImageUsageFlags as Usage};
 
@@ -85,7 +84,7 @@ fn an_input_attachment_has_a_format_that_can_be_an_attachment() {
     check(strict(), || {
         let (gpu, buffer) = (Gpu::for_buffers(), HardwareBuffer::rgba(SIZE, SIZE));
         let info = sampled_info().flags(vk::ImageCreateFlags::MUTABLE_FORMAT);
-        let image = import_as(&gpu, &buffer, &info.usage(Usage::SAMPLED | Usage::INPUT_ATTACHMENT));
+        let image = gpu.import_as(&buffer, &info.usage(Usage::SAMPLED | Usage::INPUT_ATTACHMENT));
         let create = |info: vk::ImageViewCreateInfo| view(&gpu, *image.handle, None, info);
         let only_sampled =
             vk::ImageViewCreateInfo::default().format(Format::E5B9G9R9_UFLOAT_PACK32);

@@ -17,13 +17,13 @@ use crate::table::HandleTable;
 use crate::{CallSite, Findings, History, Identity, Kind};
 use entry::Entry;
 use parking_lot::Mutex;
+use std::cell::Cell;
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
+use watch::Watched;
 
 pub struct Ledger {
     entries: HandleTable<Entry>,
-    /// Tells a buffer from an earlier one at the same address.
-    serials: AtomicU64,
     watch: watch::Watch,
     /// An upper estimate of the exports that look leaked, which decides when to count them.
     suspects: AtomicI64,
@@ -50,7 +50,6 @@ impl Ledger {
     pub(crate) fn new(history: History) -> Self {
         Self {
             entries: HandleTable::default(),
-            serials: AtomicU64::new(0),
             watch: watch::Watch::default(),
             suspects: AtomicI64::new(0),
             growth: Mutex::default(),
@@ -100,15 +99,15 @@ impl Ledger {
         added: Option<i32>,
         imported: bool,
         pin: impl FnOnce() -> Pinned,
+        findings: &mut Findings,
     ) {
         let mut serial = None;
-        let mut entry = self.entries.entry(buffer).or_insert_with(|| {
-            Entry::new(*serial.insert(self.serials.fetch_add(1, Relaxed)), pin(), imported)
-        });
+        let mut entry = (self.entries.entry(buffer))
+            .or_insert_with(|| Entry::new(*serial.insert(next_serial()), pin(), imported));
         self.apply(buffer, &mut entry, |entry| entry.attach(memory, added));
         drop(entry);
         if let Some(serial) = serial {
-            self.watch.add(buffer, serial);
+            self.watch.add((buffer, serial), |watched| self.revisit(watched, findings));
         }
         self.history.note(true, || (Kind::HardwareBuffer.with(buffer), memory.object()));
     }
@@ -152,9 +151,8 @@ impl Ledger {
             (entry.serial, entry.is_orphan())
         });
         if let Some((serial, true)) = state {
-            match self.entries.take_if(buffer, Entry::is_settled) {
-                Some(_) => self.watch.withdraw(buffer, serial),
-                None => self.watch.add_orphan(buffer, serial),
+            if self.entries.take_if(buffer, Entry::is_settled).is_none() {
+                self.watch.add_orphan((buffer, serial));
             }
         }
     }
@@ -174,10 +172,21 @@ impl Ledger {
         }
     }
 
-    /// Audits a few buffers, in turn. It never waits, and costs one load when there are none.
+    fn revisit(&self, (buffer, serial): Watched, findings: &mut Findings) -> bool {
+        self.visit(buffer, Some(serial), findings)
+    }
+
+    /// Audits the buffers that have just lost their memory. It costs one load when there are none.
     #[inline]
     pub fn poll(&self, findings: &mut Findings) {
-        self.watch.poll(|buffer, serial| self.visit(buffer, Some(serial), findings));
+        self.watch.poll_orphans(|watched| self.revisit(watched, findings));
+    }
+
+    /// Also audits one of the others: a different one for each `turn`, such as a frame number.
+    #[inline]
+    pub fn patrol(&self, turn: u64, findings: &mut Findings) {
+        self.poll(findings);
+        self.watch.poll_ring(turn, |watched| self.revisit(watched, findings));
     }
 
     pub(crate) fn audit_all(&self) -> Findings {
@@ -185,9 +194,18 @@ impl Ledger {
         for buffer in self.entries.keys() {
             self.visit(buffer, None, &mut findings);
         }
-        self.watch.retain(|buffer, serial| {
+        self.watch.retain(|(buffer, serial)| {
             self.entries.get(&buffer).is_some_and(|entry| entry.serial == serial)
         });
         findings
     }
+}
+
+/// A number that is never given twice. Each thread counts in a range of its own.
+fn next_serial() -> u64 {
+    static THREADS: AtomicU64 = AtomicU64::new(0);
+    thread_local! {
+        static NEXT: Cell<u64> = Cell::new(THREADS.fetch_add(1, Relaxed) << 40);
+    }
+    NEXT.replace(NEXT.get() + 1)
 }

@@ -1,85 +1,106 @@
 //! The order in which buffers are audited between the calls that name them.
+//!
+//! Threads that work on different buffers write to no common memory here, and a poll never waits.
 
 use parking_lot::Mutex;
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 /// For how many polls a buffer that has just lost its memory is looked at every time. The layer's
 /// pin keeps it alive until its release is noticed, and that release usually comes soon.
 const PATIENCE: u8 = 16;
-/// The most buffers that one poll drops from the ring while it looks for a live one.
+/// The most buffers that one poll drops from a ring while it looks for a live one.
 const STALE_PER_POLL: usize = 4;
+const RINGS: u32 = u32::BITS;
+
+/// A buffer's address, and the serial that tells it from an earlier buffer there.
+pub(super) type Watched = (u64, u64);
 
 #[derive(Default)]
 pub(super) struct Watch {
-    lists: Mutex<Lists>,
-    occupied: AtomicBool,
+    rings: [Ring; RINGS as usize],
+    /// A bit for each ring that may hold something.
+    occupied: AtomicU32,
+    orphans: Mutex<Vec<(Watched, u8)>>,
+    has_orphans: AtomicBool,
 }
 
+/// Every tracked buffer whose address leads here, and some that no longer are tracked.
 #[derive(Default)]
-struct Lists {
-    /// Every tracked buffer with its serial, and some that no longer are.
-    ring: VecDeque<(u64, u64)>,
-    orphans: Vec<(u64, u64, u8)>,
+#[repr(align(128))]
+struct Ring(Mutex<VecDeque<Watched>>);
+
+fn ring_of(buffer: u64) -> u32 {
+    crate::table::spread(buffer, RINGS.ilog2()) as u32
 }
 
 impl Watch {
-    pub fn add(&self, buffer: u64, serial: u64) {
-        let mut lists = self.lists.lock();
-        lists.ring.push_back((buffer, serial));
-        self.occupied.store(true, Relaxed);
-    }
-
-    pub fn add_orphan(&self, buffer: u64, serial: u64) {
-        self.lists.lock().orphans.push((buffer, serial, PATIENCE));
-    }
-
-    /// Spares later polls a buffer that was the last to be added, as a streamed one is.
-    pub fn withdraw(&self, buffer: u64, serial: u64) {
-        if let Some(mut lists) = self.lists.try_lock() {
-            if lists.ring.back() == Some(&(buffer, serial)) {
-                lists.ring.pop_back();
-            }
+    /// Each addition also moves its ring on, so that a program that never presents is watched too.
+    /// Here and below, `visit` says whether the buffer is still tracked.
+    pub fn add(&self, watched: Watched, visit: impl FnMut(Watched) -> bool) {
+        let index = ring_of(watched.0);
+        let mut ring = self.rings[index as usize].0.lock();
+        advance(&mut ring, visit);
+        ring.push_back(watched);
+        if self.occupied.load(Relaxed) & 1 << index == 0 {
+            self.occupied.fetch_or(1 << index, Relaxed);
         }
     }
 
-    /// `visit` says whether the buffer is still tracked.
+    pub fn add_orphan(&self, watched: Watched) {
+        let mut orphans = self.orphans.lock();
+        orphans.push((watched, PATIENCE));
+        self.has_orphans.store(true, Relaxed);
+    }
+
     #[inline]
-    pub fn poll(&self, visit: impl FnMut(u64, u64) -> bool) {
-        if self.occupied.load(Relaxed) {
-            self.poll_occupied(visit);
+    pub fn poll_orphans(&self, mut visit: impl FnMut(Watched) -> bool) {
+        let orphans = self.has_orphans.load(Relaxed).then(|| self.orphans.try_lock());
+        if let Some(mut orphans) = orphans.flatten() {
+            orphans.retain_mut(|(watched, patience)| {
+                *patience -= 1;
+                visit(*watched) && *patience > 0
+            });
+            self.has_orphans.store(!orphans.is_empty(), Relaxed);
         }
     }
 
-    fn poll_occupied(&self, mut visit: impl FnMut(u64, u64) -> bool) {
-        let Some(mut lists) = self.lists.try_lock() else { return };
-        lists.orphans.retain_mut(|(buffer, serial, patience)| {
-            *patience -= 1;
-            visit(*buffer, *serial) && *patience > 0
-        });
-        for _ in 0..STALE_PER_POLL {
-            let Some((buffer, serial)) = lists.ring.pop_front() else { break };
-            if visit(buffer, serial) {
-                lists.ring.push_back((buffer, serial));
-                break;
+    /// Moves one ring on. Successive values of `turn` reach them all.
+    #[inline]
+    pub fn poll_ring(&self, turn: u64, visit: impl FnMut(Watched) -> bool) {
+        let occupied = self.occupied.load(Relaxed);
+        if occupied == 0 {
+            return;
+        }
+        let start = (turn % u64::from(RINGS)) as u32;
+        let index = (start + occupied.rotate_right(start).trailing_zeros()) % RINGS;
+        if let Some(mut ring) = self.rings[index as usize].0.try_lock() {
+            advance(&mut ring, visit);
+            if ring.is_empty() {
+                self.occupied.fetch_and(!(1 << index), Relaxed);
             }
         }
-        self.tidy(&mut lists);
     }
 
-    pub fn retain(&self, is_tracked: impl Fn(u64, u64) -> bool) {
-        let mut lists = self.lists.lock();
-        lists.ring.retain(|&(buffer, serial)| is_tracked(buffer, serial));
-        lists.orphans.retain(|&(buffer, serial, _)| is_tracked(buffer, serial));
-        self.tidy(&mut lists);
+    pub fn retain(&self, is_tracked: impl Fn(Watched) -> bool) {
+        for Ring(ring) in &self.rings {
+            let mut ring = ring.lock();
+            ring.retain(|&watched| is_tracked(watched));
+            ring.shrink_to_fit();
+        }
+        self.orphans.lock().retain(|&(watched, _)| is_tracked(watched));
     }
+}
 
-    fn tidy(&self, lists: &mut Lists) {
-        if lists.ring.capacity() > lists.ring.len() * 4 + 256 {
-            lists.ring.shrink_to(lists.ring.len() * 2);
+fn advance(ring: &mut VecDeque<Watched>, mut visit: impl FnMut(Watched) -> bool) {
+    for _ in 0..STALE_PER_POLL {
+        let Some(watched) = ring.pop_front() else { break };
+        if visit(watched) {
+            ring.push_back(watched);
+            break;
         }
-        if lists.ring.is_empty() {
-            self.occupied.store(false, Relaxed);
-        }
+    }
+    if ring.capacity() > ring.len() * 4 + 64 {
+        ring.shrink_to(ring.len() * 2);
     }
 }

@@ -104,7 +104,7 @@ rules! { "Hardware buffer import and export"
         "The memory was not allocated as exportable to a hardware buffer. In enforce mode the call is forwarded if the memory was imported from one.",
         "VkExportMemoryAllocateInfo was left out. Imported memory needs it too.",
         "Chain VkExportMemoryAllocateInfo with the hardware buffer handle type when you allocate the memory.";
-    EXPORT_UNBOUND = "VUID-VkMemoryGetAndroidHardwareBufferInfoANDROID-pNext-01883": Error, Strict,
+    EXPORT_UNBOUND = "VUID-VkMemoryGetAndroidHardwareBufferInfoANDROID-pNext-01883": Error, Enforce,
         "Memory is exported before its dedicated image is bound to it.",
         "The export follows the allocation directly.",
         "Call vkBindImageMemory before you export.";

@@ -128,7 +128,8 @@ impl Tables {
         allocation: &Allocation,
         import: Option<Import<impl FnOnce() -> Pinned>>,
         site: CallSite,
-    ) {
+    ) -> Findings {
+        let mut findings = Findings::new();
         let memory = Memory {
             identity: Identity::new(Kind::Memory, handle, site),
             imported: allocation.imports().next(),
@@ -140,8 +141,16 @@ impl Tables {
         };
         if let Some((buffer, import)) = allocation.imported_buffer().zip(import) {
             memory.buffer.get_or_init(|| buffer);
-            self.buffers.attach(buffer, &memory.identity, import.added, true, import.pin);
+            self.buffers.attach(
+                buffer,
+                &memory.identity,
+                import.added,
+                true,
+                import.pin,
+                &mut findings,
+            );
         }
         device.memories.insert(handle, Arc::new(memory));
+        findings
     }
 }

@@ -113,7 +113,14 @@ impl Export {
                     count.is_none_or(|count| count > 1) || adds_references(driver, returned);
                 memory.buffer.get_or_init(|| {
                     let held = count.map(|count| count - i32::from(referenced));
-                    ledger.attach(returned, &memory.identity, held, false, || driver.pin(returned));
+                    ledger.attach(
+                        returned,
+                        &memory.identity,
+                        held,
+                        false,
+                        || driver.pin(returned),
+                        findings,
+                    );
                     returned
                 });
                 referenced

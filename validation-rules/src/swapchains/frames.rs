@@ -149,6 +149,11 @@ impl Swapchain {
         presents >= self.next_sample.load(Relaxed) && self.surface.is_android()
     }
 
+    #[inline]
+    pub fn presents(&self) -> u64 {
+        self.presents.load(Relaxed)
+    }
+
     pub fn record_failed_present(&self, index: u32, result: vk::Result, site: &CallSite) {
         self.record_presented(index);
         if result == vk::Result::ERROR_SURFACE_LOST_KHR {

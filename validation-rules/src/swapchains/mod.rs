@@ -69,6 +69,8 @@ impl RetiredBy {
     }
 }
 
+/// Aligned so that threads that present to different swapchains write to different cache lines.
+#[repr(align(128))]
 pub struct Swapchain {
     pub identity: Arc<Identity>,
     pub surface: Arc<Surface>,

@@ -69,6 +69,7 @@ unsafe fn allocate_chained(
             // SAFETY: the buffer has been found alive, and the program keeps it so during the call.
             let count = || live.and_then(|buffer| unsafe { objects.buffer_count(buffer as usize) });
             let (before, result) = (count(), forward());
+            let mut findings = Findings::new();
             if result == vk::Result::SUCCESS {
                 let added = before.zip(count()).map(|(before, after)| after - before);
                 let import = live.map(|buffer| Import {
@@ -78,9 +79,16 @@ unsafe fn allocate_chained(
                 });
                 // SAFETY: as the caller promises.
                 let memory = unsafe { *output }.as_raw();
-                TABLES.record_memory(&device.records, memory, &allocation, import, stack::here());
+                findings = TABLES.record_memory(
+                    &device.records,
+                    memory,
+                    &allocation,
+                    import,
+                    stack::here(),
+                );
             }
-            device.poll_buffers(ALLOCATE);
+            TABLES.buffers.poll(&mut findings);
+            reporter.tell(ALLOCATE, findings);
             result
         })
     })
@@ -173,12 +181,4 @@ fn free_tracked(device: &Device, memory: vk::DeviceMemory, forward: &dyn Fn()) {
             device.reporter().tell(FREE, findings);
         }
     })
-}
-
-impl Device {
-    pub(super) fn poll_buffers(&self, call: &'static str) {
-        let mut findings = Findings::new();
-        TABLES.buffers.poll(&mut findings);
-        self.reporter().tell(call, findings);
-    }
 }
