@@ -1,5 +1,6 @@
 //! `mullion report`
 
+mod chart;
 mod html;
 mod junit;
 mod markup;

@@ -4,7 +4,7 @@ use mullion_report::read::Report;
 use mullion_report::{Event, Finding, Holding, Object};
 use std::collections::HashMap;
 
-const RESOURCES: [&str; 2] = ["ANativeWindow", "AHardwareBuffer"];
+const RESOURCES: [&str; 3] = ["ANativeWindow", "nn::vi::NativeWindowHandle", "AHardwareBuffer"];
 
 /// One holder's hold on a resource. Times are places in [`Timeline::moments`].
 pub struct Span<'a> {
@@ -40,6 +40,7 @@ pub struct Process<'a> {
     pub program: &'a str,
     pub has_exited: bool,
     pub lanes: Vec<Lane<'a>>,
+    pub first_moment: usize,
     last_moment: usize,
     lane_of_resource: HashMap<Option<Key<'a>>, usize>,
     /// The lane in which each holder last took something.
@@ -95,7 +96,7 @@ impl<'a> Timeline<'a> {
             // Process IDs recur too.
             if matches!(record, Record::Event(Event::Start { .. })) || !running.contains_key(&pid) {
                 running.insert(pid, timeline.processes.len());
-                timeline.processes.push(Process { pid, ..Process::default() });
+                timeline.processes.push(Process { pid, first_moment: now, ..Process::default() });
             }
             timeline.processes[running[&pid]].add(record, now);
         }

@@ -94,8 +94,9 @@ fn a_page_for_thousands_of_buffers_keeps_the_lanes_with_findings() {
         ) + "\n"
     };
     let report = version_1() + &(0..5000).map(hold).collect::<String>();
-    let printed =
-        convert(report, &["--format", "html"], 0).says("4802 more lanes").says("#finding-1");
+    let printed = convert(report, &["--format", "html"], 0)
+        .says("4996 more without a finding")
+        .says("#finding-1");
     assert!(printed.stdout.len() < 200_000);
 }
 

@@ -121,7 +121,8 @@ fn present_fences_are_signalled_and_images_can_be_released() {
         assert_eq!(present_fenced(), Ok(false));
 
         let held = [(); 2].map(|()| gpu.acquire(*swapchain).unwrap());
-        let info = vk::ReleaseSwapchainImagesInfoEXT::default().swapchain(*swapchain).image_indices(&held);
+        let info =
+            vk::ReleaseSwapchainImagesInfoEXT::default().swapchain(*swapchain).image_indices(&held);
         let maintenance = ext::swapchain_maintenance1::Device::new(&gpu.instance, &gpu);
         // SAFETY: the images are acquired and idle.
         unsafe { maintenance.release_swapchain_images(&info) }.unwrap();
