@@ -5,7 +5,7 @@ use crate::resources::{Buffer, Conversion, Image, Memory};
 use crate::swapchains::Swapchain;
 use crate::table::{HandleTable, SparseTable};
 use crate::{Findings, Kind, Tables};
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU8};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,6 +24,8 @@ pub struct Device {
     /// A swapchain may have been created on a surface that has no record.
     pub(crate) has_untracked_swapchains: AtomicBool,
     pub(crate) memories: SparseTable<Memory>,
+    /// How many more imports must raise a buffer's count before the rise is taken for the driver's.
+    pub(crate) import_probation: AtomicU8,
     pub(crate) images: SparseTable<Image>,
     pub(crate) buffers: SparseTable<Buffer>,
     pub(crate) conversions: HandleTable<Conversion>,
@@ -40,6 +42,7 @@ impl Tables {
             swapchains: HandleTable::default(),
             has_untracked_swapchains: AtomicBool::new(false),
             memories: SparseTable::default(),
+            import_probation: AtomicU8::new(0),
             images: SparseTable::default(),
             buffers: SparseTable::default(),
             conversions: HandleTable::default(),

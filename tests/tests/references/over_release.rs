@@ -2,6 +2,8 @@
 
 use crate::{drivers, linked_and_looked_up, release, OVER_RELEASED};
 use mullion_tests::prelude::*;
+use std::ffi::c_void;
+use std::sync::OnceLock;
 
 #[test]
 fn an_extra_release_is_found_whether_it_is_linked_or_looked_up() {
@@ -68,4 +70,66 @@ fn an_export_released_twice_after_its_memory_is_gone_is_reported() {
         release(frame.raw());
     });
     outcome.only(OVER_RELEASED).assert_call("exit").assert_mentions(&["used after it was freed"]);
+}
+
+/// Imports a buffer, and takes a reference to it during the call as another thread might.
+fn import_while_acquiring<'a>(
+    gpu: &'a Gpu,
+    buffer: &HardwareBuffer,
+) -> (Owned<'a, vk::DeviceMemory>, HardwareBuffer) {
+    type Pointer = *mut c_void;
+    type Scope = vk::SystemAllocationScope;
+    type Rival<'a> = (&'a HardwareBuffer, OnceLock<HardwareBuffer>);
+    unsafe extern "system" fn allocate(
+        data: Pointer,
+        size: usize,
+        align: usize,
+        _: Scope,
+    ) -> Pointer {
+        // SAFETY: the data is a `Rival` that outlives the import, and alignments are powers of two.
+        unsafe {
+            let (buffer, taken) = &*data.cast::<Rival>();
+            taken.get_or_init(|| (*buffer).clone());
+            libc::memalign(align, size)
+        }
+    }
+    extern "system" fn resize(_: Pointer, _: Pointer, _: usize, _: usize, _: Scope) -> Pointer {
+        std::ptr::null_mut()
+    }
+    unsafe extern "system" fn free(_: Pointer, memory: Pointer) {
+        // SAFETY: `memory` is null or came from `allocate`.
+        unsafe { libc::free(memory) }
+    }
+    let callbacks = || {
+        vk::AllocationCallbacks::default()
+            .pfn_allocation(Some(allocate))
+            .pfn_reallocation(Some(resize))
+            .pfn_free(Some(free))
+    };
+    let mut rival: Rival = (buffer, OnceLock::new());
+    let mut import =
+        vk::ImportAndroidHardwareBufferInfoANDROID::default().buffer(buffer.raw().cast());
+    let info = gpu.import_info(buffer).push_next(&mut import);
+    // SAFETY: the device and the buffer are alive, and the memory is freed once, as it was allocated.
+    let memory = unsafe {
+        let with_rival = callbacks().user_data((&raw mut rival).cast());
+        let memory = gpu.allocate_memory(&info, Some(&with_rival)).unwrap();
+        Owned::new(memory, move |memory| gpu.free_memory(memory, Some(&callbacks())))
+    };
+    (memory, rival.1.into_inner().expect("the driver allocates during an import"))
+}
+
+#[test]
+fn a_reference_taken_during_an_import_is_not_mistaken_for_the_drivers() {
+    for driver in drivers() {
+        let outcome = driver.run(|| {
+            let gpu = Gpu::for_buffers();
+            drop(gpu.import_blob(&HardwareBuffer::blob(64)).unwrap());
+            let buffer = HardwareBuffer::blob(64);
+            let (memory, taken) = import_while_acquiring(&gpu, &buffer);
+            drop((taken, buffer, memory));
+            assert_eq!(live_buffers(), 0);
+        });
+        outcome.assert_silent();
+    }
 }

@@ -11,6 +11,14 @@ pub struct Pinned {
     pub description: Description,
 }
 
+/// The references that the driver seems to have taken for a memory object.
+#[derive(Clone, Copy)]
+pub(crate) struct Taken {
+    pub count: Option<i32>,
+    /// They may all be another thread's, so nobody is accused when they go.
+    pub doubtful: bool,
+}
+
 struct Hold {
     memory: Arc<Identity>,
     /// Whether the driver was seen to take a reference. Some keep only a duplicated handle.
@@ -75,11 +83,12 @@ impl Entry {
         (self.owed - i32::from(!self.is_orphan())).max(0)
     }
 
-    pub fn attach(&mut self, memory: &Arc<Identity>, added: Option<i32>) {
-        let added = added.unwrap_or(0).max(0);
-        self.holds.push(Hold { memory: memory.clone(), referenced: added > 0 });
-        self.driver_references += added.min(1);
-        self.base += (added - 1).max(0);
+    pub fn attach(&mut self, memory: &Arc<Identity>, taken: Taken) {
+        let added = taken.count.unwrap_or(0).max(0);
+        let referenced = added > 0 && !taken.doubtful;
+        self.holds.push(Hold { memory: memory.clone(), referenced });
+        self.driver_references += i32::from(referenced);
+        self.base += added - i32::from(referenced);
     }
 
     /// From here on the driver's reference may go at any moment, so it counts as one of the rest.

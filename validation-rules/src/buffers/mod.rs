@@ -12,6 +12,7 @@ mod watch;
 pub(crate) use description::usage;
 pub use description::Description;
 pub use entry::Pinned;
+pub(crate) use entry::Taken;
 
 use crate::table::HandleTable;
 use crate::{CallSite, Findings, History, Identity, Kind};
@@ -91,12 +92,12 @@ impl Ledger {
         self.entries.get(&buffer)?.pinned.pin.others()
     }
 
-    /// Records that a memory object holds a buffer, for which the driver took `added` references.
+    /// Records that a memory object holds a buffer.
     pub(crate) fn attach(
         &self,
         buffer: u64,
         memory: &Arc<Identity>,
-        added: Option<i32>,
+        taken: Taken,
         imported: bool,
         pin: impl FnOnce() -> Pinned,
         findings: &mut Findings,
@@ -104,7 +105,7 @@ impl Ledger {
         let mut serial = None;
         let mut entry = (self.entries.entry(buffer))
             .or_insert_with(|| Entry::new(*serial.insert(next_serial()), pin(), imported));
-        self.apply(buffer, &mut entry, |entry| entry.attach(memory, added));
+        self.apply(buffer, &mut entry, |entry| entry.attach(memory, taken));
         drop(entry);
         if let Some(serial) = serial {
             self.watch.add((buffer, serial), |watched| self.revisit(watched, findings));

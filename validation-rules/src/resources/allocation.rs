@@ -1,11 +1,11 @@
 //! `vkAllocateMemory` for memory that is imported or exportable.
 
 use super::{Memory, HARDWARE_BUFFER, IMPORTED_BUFFER};
-use crate::buffers::Pinned;
+use crate::buffers::{Pinned, Taken};
 use crate::catalogue::memory::*;
 use crate::{CallSite, Device, Finding, Findings, Identity, Kind, Tables};
 use ash::vk::ExternalMemoryHandleTypeFlags as HandleTypes;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 /// An allocate info with its chain decoded.
@@ -120,6 +120,22 @@ impl Allocation {
     }
 }
 
+/// Imports in a row that must raise the count, after one that did not, before a rise is believed.
+const PROBATION: u8 = 8;
+
+impl Device {
+    /// Some drivers keep only a duplicated handle. With those, a rise of the count during an import
+    /// is another thread's doing. A driver that is consistent causes no write here.
+    fn judge_import(&self, added: Option<i32>) -> Taken {
+        let before = self.import_probation.load(Relaxed);
+        let after = if added > Some(0) { before.saturating_sub(1) } else { PROBATION };
+        if after != before {
+            self.import_probation.store(after, Relaxed);
+        }
+        Taken { count: added, doubtful: before > 0 }
+    }
+}
+
 impl Tables {
     pub fn record_memory(
         &self,
@@ -144,7 +160,7 @@ impl Tables {
             self.buffers.attach(
                 buffer,
                 &memory.identity,
-                import.added,
+                device.judge_import(import.added),
                 true,
                 import.pin,
                 &mut findings,

@@ -1,7 +1,7 @@
 //! `vkGetMemoryAndroidHardwareBufferANDROID`: the program's duties, then the driver's.
 
 use super::{Memory, HARDWARE_BUFFER};
-use crate::buffers::Pinned;
+use crate::buffers::{Pinned, Taken};
 use crate::catalogue::memory::{EXPORT_HANDLE, EXPORT_UNBOUND, NOT_EXPORTABLE};
 use crate::catalogue::reference::{DRIVER_REFERENCE, IDENTITY};
 use crate::catalogue::Rule;
@@ -116,7 +116,7 @@ impl Export {
                     ledger.attach(
                         returned,
                         &memory.identity,
-                        held,
+                        Taken { count: held, doubtful: false },
                         false,
                         || driver.pin(returned),
                         findings,
