@@ -172,6 +172,8 @@ unsafe extern "system" fn create_instance(
         let chained = unsafe { find(info.next, xr::DebugUtilsMessengerCreateInfoEXT::TYPE) };
         chained.into_iter().for_each(|info| messengers::listen(0, info));
         instance.reporter.complain(CALL);
+        // The loader goes on to create a real messenger from the same structure.
+        OPENXR_LISTENERS.remove(0);
     });
     result
 }

@@ -62,7 +62,7 @@ impl Listener for Messenger {
     }
 }
 
-/// One that is chained to the instance's create info has the handle 0, and lives as long as the instance.
+/// One that is chained to the instance's create info has the handle 0 during the creation.
 pub fn listen(handle: u64, info: &xr::DebugUtilsMessengerCreateInfoEXT) {
     if let Some(callback) = info.user_callback {
         let (severities, types, user_data) =

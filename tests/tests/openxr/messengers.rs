@@ -34,18 +34,22 @@ fn debuggable_headset() -> Headset {
     headset_with(Java::Vm, extensions, &[])
 }
 
-/// What a messenger for these severities hears while `body` runs.
-fn listen(headset: &Headset, severities: Severities, body: impl FnOnce()) -> Vec<[String; 3]> {
-    let (instance, inbox) = (headset.session.instance(), Inbox::default());
-    let calls = instance.exts().ext_debug_utils.unwrap();
-    let info = ffi::DebugUtilsMessengerCreateInfoEXT {
+fn messenger_info(severities: Severities, inbox: &Inbox) -> ffi::DebugUtilsMessengerCreateInfoEXT {
+    ffi::DebugUtilsMessengerCreateInfoEXT {
         ty: ffi::DebugUtilsMessengerCreateInfoEXT::TYPE,
         next: ptr::null(),
         message_severities: severities,
         message_types: Types::VALIDATION,
         user_callback: Some(receive),
-        user_data: ptr::from_ref(&inbox).cast_mut().cast(),
-    };
+        user_data: ptr::from_ref(inbox).cast_mut().cast(),
+    }
+}
+
+/// What a messenger for these severities hears while `body` runs.
+fn listen(headset: &Headset, severities: Severities, body: impl FnOnce()) -> Vec<[String; 3]> {
+    let (instance, inbox) = (headset.session.instance(), Inbox::default());
+    let calls = instance.exts().ext_debug_utils.unwrap();
+    let info = messenger_info(severities, &inbox);
     let mut messenger = ffi::DebugUtilsMessengerEXT::NULL;
     // SAFETY: the instance is alive, and the messenger is destroyed before its inbox.
     unsafe {
@@ -115,4 +119,38 @@ fn a_swapchain_is_called_by_its_debug_name() {
         panel.swapchain.acquire_image().unwrap_err();
     });
     outcome.only("MULLION-xr-surface-swapchain-call").assert_mentions(&["\"video panel\""]);
+}
+
+/// Chains a messenger to the instance's create info.
+struct Chained(ffi::DebugUtilsMessengerCreateInfoEXT);
+
+// SAFETY: it only adds a valid structure to the chain.
+unsafe impl openxr::PlatformInfo for Chained {
+    unsafe fn create_instance(
+        &self,
+        entry: &openxr::Entry,
+        info: ffi::InstanceCreateInfo,
+    ) -> openxr::Result<ffi::Instance> {
+        let info = ffi::InstanceCreateInfo { next: ptr::from_ref(&self.0).cast(), ..info };
+        // SAFETY: the caller's info is valid, and `self` outlives the call.
+        unsafe { ().create_instance(entry, info) }
+    }
+}
+
+#[test]
+fn a_messenger_chained_to_the_instance_hears_each_finding_once() {
+    let outcome = scenario().run(|| {
+        let (inbox, mut extensions) = (Inbox::default(), ExtensionSet::default());
+        (extensions.ext_debug_utils, extensions.mnd_headless) = (true, true);
+        extensions.other.push(xr::SURFACE_SWAPCHAIN.to_bytes_with_nul().into());
+        let application =
+            openxr::ApplicationInfo { application_name: "chained", ..Default::default() };
+        let chained = Chained(messenger_info(Severities::ERROR, &inbox));
+        let instance = xr::entry().create_instance(&application, &extensions, &[], &chained);
+        let headset = Headset::on(&instance.unwrap()).unwrap();
+        panel_of(&headset).swapchain.acquire_image().unwrap_err();
+        let heard = inbox.lock().unwrap().len();
+        assert_eq!(heard, 1);
+    });
+    outcome.only("MULLION-xr-surface-swapchain-call");
 }
