@@ -102,3 +102,9 @@ fn the_current_extent_is_never_refused_even_above_the_maximum() {
     });
     outcome.assert_silent();
 }
+
+#[test]
+fn a_window_that_was_never_given_a_size_stretches_nothing() {
+    present(extent(128, 72), extent(1, 1), None).assert_silent();
+    present(extent(128, 72), extent(2, 2), None).only("MULLION-extent-stretched");
+}

@@ -174,8 +174,10 @@ impl Tables {
             WindowSize::Unknown => Some((now.current_extent, now.current_transform)),
             WindowSize::Gone => None,
         });
-        let is_size =
-            |extent: &vk::Extent2D| (1..u32::MAX).contains(&extent.width) && extent.height != 0;
+        // A queue is 1x1 until its consumer sets a size, which a SurfaceTexture need never do.
+        let is_size = |&vk::Extent2D { width, height }: &vk::Extent2D| {
+            (1..u32::MAX).contains(&width) && height != 0 && (width, height) != (1, 1)
+        };
         match window.filter(|(extent, _)| is_size(extent)) {
             Some((extent, transform)) => {
                 findings.extend(swapchain.compare(extent, transform).into_iter().flatten())
