@@ -45,14 +45,21 @@ impl Session {
     pub fn record_state(&self, state: &'static str) {
         let mut progress = self.progress.lock();
         progress.state = state;
-        let visible = matches!(state, "VISIBLE" | "FOCUSED") && progress.ended.is_none();
+        self.refresh(&progress);
+    }
+
+    fn refresh(&self, progress: &Progress) {
+        let visible = matches!(progress.state, "VISIBLE" | "FOCUSED") && progress.ended.is_none();
         if self.visible.swap(visible, Relaxed) && !visible {
             self.spell.fetch_add(1, Relaxed);
         }
     }
 
     pub fn record_begun(&self) {
-        self.progress.lock().ended = None;
+        let mut progress = self.progress.lock();
+        progress.ended = None;
+        // Another thread may have polled the new states before this call returned.
+        self.refresh(&progress);
     }
 
     pub fn record_ended(&self, site: CallSite) {
@@ -237,5 +244,24 @@ impl Instance {
         {
             self.forget_swapchain(tables, swapchain.identity.handle(), call, || site.clone());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Stack;
+
+    #[test]
+    fn a_state_heard_while_another_thread_is_in_xr_begin_session_counts() {
+        let instance = Instance::default();
+        instance.record_session(1);
+        let session = instance.session(1).unwrap();
+        let stack = Arc::new(Stack { thread: String::new(), addresses: Box::default() });
+        session.record_ended(CallSite { stack, time_us: 0 });
+        session.record_state("FOCUSED");
+        assert!(!session.visible.load(Relaxed));
+        session.record_begun();
+        assert!(session.visible.load(Relaxed));
     }
 }
