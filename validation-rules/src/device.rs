@@ -5,6 +5,7 @@ use crate::resources::{Buffer, Conversion, Image, Memory};
 use crate::swapchains::Swapchain;
 use crate::table::{HandleTable, SparseTable};
 use crate::{Findings, Kind, Tables};
+use ash::vk;
 use std::sync::atomic::{AtomicBool, AtomicU8};
 use std::sync::Arc;
 
@@ -31,6 +32,22 @@ pub struct Device {
     pub(crate) conversions: HandleTable<Conversion>,
     /// A conversion was reported and never came to exist, so views that lack it are not.
     pub(crate) lost_conversion: AtomicBool,
+    /// A freed one stays until its handle recurs, which saves following the pools.
+    secondary_command_buffers: HandleTable<()>,
+}
+
+impl Device {
+    pub fn record_command_buffer(&self, handle: u64, level: vk::CommandBufferLevel) {
+        if self.features.external_format_resolve && level == vk::CommandBufferLevel::SECONDARY {
+            self.secondary_command_buffers.insert(handle, ());
+        } else {
+            self.secondary_command_buffers.take(handle);
+        }
+    }
+
+    pub fn is_secondary(&self, command_buffer: u64) -> bool {
+        self.secondary_command_buffers.contains_key(&command_buffer)
+    }
 }
 
 impl Tables {
@@ -47,6 +64,7 @@ impl Tables {
             buffers: SparseTable::default(),
             conversions: HandleTable::default(),
             lost_conversion: AtomicBool::new(false),
+            secondary_command_buffers: HandleTable::default(),
         });
         self.devices.insert(handle, device.clone());
         device

@@ -11,6 +11,8 @@ pub enum When {
     Present,
     /// The same, but only on a device with the hardware buffer extension.
     HardwareBuffers,
+    /// The same, but only with the feature `externalFormatResolve`.
+    ExternalFormatResolve,
     /// With `VK_EXT_debug_utils` enabled, whether or not anything below implements it.
     DebugUtils,
     /// Likewise for `VK_EXT_debug_report`.
@@ -121,6 +123,8 @@ commands! { DeviceCommands, device_hook;
     destroy_conversion: PFN_vkDestroySamplerYcbcrConversion = c"vkDestroySamplerYcbcrConversion" | c"vkDestroySamplerYcbcrConversionKHR" => HardwareBuffers images::views::destroy_conversion;
     create_render_pass2: PFN_vkCreateRenderPass2 = c"vkCreateRenderPass2" | c"vkCreateRenderPass2KHR" => HardwareBuffers images::attachments::create_render_pass2;
     create_pipelines: PFN_vkCreateGraphicsPipelines = c"vkCreateGraphicsPipelines" => HardwareBuffers images::attachments::create_pipelines;
+    allocate_commands: PFN_vkAllocateCommandBuffers = c"vkAllocateCommandBuffers" => ExternalFormatResolve images::inheritance::allocate;
+    begin_commands: PFN_vkBeginCommandBuffer = c"vkBeginCommandBuffer" => ExternalFormatResolve images::inheritance::begin;
 
     swapchain_images: PFN_vkGetSwapchainImagesKHR = c"vkGetSwapchainImagesKHR";
     buffer_requirements: PFN_vkGetBufferMemoryRequirements = c"vkGetBufferMemoryRequirements";

@@ -35,11 +35,11 @@ impl Device {
     }
 
     /// # Safety
-    /// `queue` is null or alive.
+    /// `child` is null, or a live queue or command buffer.
     #[inline]
-    pub unsafe fn of_queue(queue: vk::Queue) -> Option<&'static Self> {
+    pub unsafe fn of_child(child: impl Handle) -> Option<&'static Self> {
         // SAFETY: as the caller promises.
-        unsafe { DEVICES.parent_of(queue.as_raw() as usize) }
+        unsafe { DEVICES.parent_of(child.as_raw() as usize) }
     }
 
     #[inline]

@@ -84,8 +84,7 @@ unsafe extern "system" fn get_instance_proc_addr(
             let instance = Instance::of(handle)?;
             // SAFETY: the next layer gets exactly what this one was given.
             let next = unsafe { (instance.get_proc_addr)(handle, name) };
-            // A pointer from here may be used with any of the instance's devices.
-            choose(instance, true, text, instance_hook(text).or_else(|| device_hook(text)), next)
+            choose(instance, None, text, instance_hook(text).or_else(|| device_hook(text)), next)
         }
     }
 }
@@ -102,12 +101,13 @@ unsafe extern "system" fn get_device_proc_addr(
     let device = Device::of(handle)?;
     // SAFETY: the next layer gets exactly what this one was given.
     let next = unsafe { (device.get_proc_addr)(handle, name) };
-    choose(&device.instance, device.has_hardware_buffers, text, device_hook(text), next)
+    choose(&device.instance, Some(device), text, device_hook(text), next)
 }
 
+/// Without a `device`, the pointer may be used with any of the instance's.
 fn choose(
     instance: &Instance,
-    hardware_buffers: bool,
+    device: Option<&Device>,
     name: &[u8],
     hook: Option<(When, vk::PFN_vkVoidFunction)>,
     next: vk::PFN_vkVoidFunction,
@@ -117,7 +117,10 @@ fn choose(
     };
     let applies = match when {
         When::Present => next.is_some(),
-        When::HardwareBuffers => next.is_some() && hardware_buffers,
+        When::HardwareBuffers => next.is_some() && device.is_none_or(|it| it.has_hardware_buffers),
+        When::ExternalFormatResolve => {
+            next.is_some() && device.is_none_or(|it| it.records.features.external_format_resolve)
+        }
         When::DebugUtils => instance.has_debug_utils,
         When::DebugReport => instance.has_debug_report,
         When::Always => true,

@@ -107,7 +107,7 @@ pub unsafe extern "system" fn present(
 ) -> vk::Result {
     const CALL: &str = "vkQueuePresentKHR";
     // SAFETY: valid usage.
-    let Some(device) = (unsafe { Device::of_queue(queue) }) else {
+    let Some(device) = (unsafe { Device::of_child(queue) }) else {
         return dead_parent(CALL, None, queue);
     };
     intercept(CALL, forward!(device.next.present, queue, info), |forward| {

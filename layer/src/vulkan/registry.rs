@@ -86,7 +86,7 @@ impl<T: Send + Sync> Registry<T> {
     }
 
     /// # Safety
-    /// `child` is null or a live queue or physical device.
+    /// `child` is null or a live queue, command buffer or physical device.
     #[inline]
     pub unsafe fn parent_of(&self, child: usize) -> Option<&T> {
         // SAFETY: a dispatchable object starts with the loader's dispatch pointer.

@@ -209,3 +209,30 @@ fn an_external_format_comes_from_an_earlier_query() {
         against("pCreateInfos[0].", &|it| pipeline(&gpu, it));
     });
 }
+
+#[test]
+fn a_secondary_command_buffer_inherits_only_a_format_that_was_queried() {
+    check(strict(), || {
+        let mut resolve = vk::PhysicalDeviceExternalFormatResolveFeaturesANDROID::default()
+            .external_format_resolve(true);
+        let info = vk::DeviceCreateInfo::default().push_next(&mut resolve);
+        let gpu = Gpu::create(&Instance::new(), &HARDWARE_BUFFER_EXTENSIONS, info).unwrap();
+        let told = gpu.properties(&buffer_with(format::YUV420, usage::SAMPLED)).unwrap().format;
+        // SAFETY: the pool outlives its command buffer, and the infos outlive the call.
+        let begin = |level, format| unsafe {
+            let pool = gpu.own(gpu.create_command_pool(&Default::default(), None)?);
+            let one = vk::CommandBufferAllocateInfo::default().command_buffer_count(1);
+            let commands = gpu.allocate_command_buffers(&one.command_pool(*pool).level(level))?;
+            let mut external = external_format(format);
+            let inherited = vk::CommandBufferInheritanceInfo::default().push_next(&mut external);
+            let info = vk::CommandBufferBeginInfo::default().inheritance_info(&inherited);
+            gpu.begin_command_buffer(commands[0], &info)
+        };
+        let id = "VUID-VkExternalFormatANDROID-externalFormat-01894";
+        let formats = [format::YUV420.into(), told.external_format];
+        case(id, &["pInheritanceInfo->"], formats, |it| {
+            begin(vk::CommandBufferLevel::SECONDARY, it)
+        });
+        silent(begin(vk::CommandBufferLevel::PRIMARY, formats[0]));
+    });
+}

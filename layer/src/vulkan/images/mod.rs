@@ -3,6 +3,7 @@
 
 pub mod attachments;
 pub mod creation;
+pub mod inheritance;
 pub mod unbound;
 pub mod views;
 
