@@ -1,12 +1,12 @@
 //! The cost of single calls.
 
-use crate::timing::{alternate, print_row, print_times, time};
+use crate::timing::{print_row, time, Rounds};
 use crate::work::{buffer_cycle, crowd, frame_cycle, gpu, image_cycle, ON_DRIVER, ON_IDLE};
 use mullion_tests::prelude::*;
 
 pub fn commands() {
     let gpus = ON_DRIVER.map(|layers| gpu(layers, false));
-    let times = alternate(&gpus, |gpu| {
+    let times = Rounds::of(&gpus, |gpu| {
         let (scissor, mut each) = ([extent(8, 8).into()], 0.0);
         gpu.submit(|commands| {
             // SAFETY: the command buffer is being recorded.
@@ -14,7 +14,7 @@ pub fn commands() {
         });
         each
     });
-    print_times("Recording a command", &times);
+    times.print("Recording a command");
     let pointers = gpus.each_ref().map(|gpu| gpu.fp_v1_0().cmd_set_scissor as usize);
     let owner = |pointer| if pointer == pointers[0] { "the driver's" } else { "the layer's" };
     print_row("Its function pointer", pointers.map(|pointer| owner(pointer).into()));
@@ -22,7 +22,7 @@ pub fn commands() {
 
 /// Prints a row for a cycle of calls that has been prepared on each device.
 fn compare(work: &str, calls: u32, cycles: impl Iterator<Item = impl Fn()>) {
-    print_times(work, &alternate(&Vec::from_iter(cycles), |cycle| time(calls, cycle)));
+    Rounds::of(&Vec::from_iter(cycles), |cycle| time(calls, cycle)).print(work);
 }
 
 pub fn images() {

@@ -1,6 +1,6 @@
 //! How the cost grows with objects and with threads.
 
-use crate::timing::{alternate, least, print_row, time};
+use crate::timing::{print_row, time, Rounds};
 use crate::work::{buffer_cycle, crowd, frame_cycle, gpu, image_cycle, ON_DRIVER, ON_IDLE};
 use mullion_tests::prelude::*;
 use std::sync::Barrier;
@@ -9,20 +9,16 @@ use std::thread;
 pub fn objects() {
     let measured = ON_IDLE.map(|layers| {
         let gpu = gpu(layers, true);
-        let _base = crowd(&gpu, 1);
         let cycle = buffer_cycle(&gpu);
-        let cost = || least((0..21).map(|_| time(1000, &cycle)));
-        let before = heap_in_use();
-        let mut peak = 0;
+        cycle();
+        let (before, mut peak) = (heap_in_use(), 0);
         let mut cost_among = |objects| {
             let _crowd = crowd(&gpu, objects);
             peak = peak.max(heap_in_use() - before);
-            cost()
+            time(10_000, &cycle)
         };
-        let rounds: Vec<_> = (0..9).map(|_| [100_000, 1000].map(&mut cost_among)).collect();
-        let [many, few] = [0, 1].map(|which| least(rounds.iter().map(|round| round[which])));
-        let growth = many / few;
-        (growth, peak, heap_in_use().saturating_sub(before))
+        let rounds = Rounds((0..21).map(|_| [100_000, 1000].map(&mut cost_among).into()).collect());
+        (rounds.median(|round| round[0] / round[1]), peak, heap_in_use().saturating_sub(before))
     });
     let megabytes = |bytes| format!("{:.2} MB", bytes as f64 / 1e6);
     print_row(
@@ -35,27 +31,41 @@ pub fn objects() {
     );
 }
 
-/// Runs each cycle on a thread of its own, and gives the slowest one's time.
-fn side_by_side(calls: u32, cycles: &[impl Fn() + Sync]) -> f64 {
-    let start = &Barrier::new(cycles.len());
+/// Keeps this thread on the `nth` of its processors, or the scheduler may leave two on one.
+fn pin_to(nth: usize) {
+    // SAFETY: zeros are an empty set, and each call gets the set's real size.
+    unsafe {
+        let (mut allowed, mut one): (libc::cpu_set_t, libc::cpu_set_t) = std::mem::zeroed();
+        libc::sched_getaffinity(0, size_of_val(&allowed), &mut allowed);
+        let mut processors =
+            (0..libc::CPU_SETSIZE as usize).filter(|&it| libc::CPU_ISSET(it, &allowed));
+        libc::CPU_SET(processors.nth(nth).expect("two processors"), &mut one);
+        assert_eq!(libc::sched_setaffinity(0, size_of_val(&one), &one), 0);
+    }
+}
+
+/// The work that two threads get done together, against each alone. They share the device, and
+/// each makes its own objects.
+fn speed_up<'a, C: Fn()>(calls: u32, gpu: &'a Gpu, prepare: fn(&'a Gpu) -> C) -> f64 {
+    let line = &Barrier::new(2);
+    let share_of = |own: usize| {
+        pin_to(own);
+        let cycle = prepare(gpu);
+        let [first, second, together] = [own == 0, own == 1, true].map(|takes_part| {
+            line.wait();
+            takes_part.then(|| time(calls, &cycle))
+        });
+        first.or(second).unwrap() / together.unwrap()
+    };
     thread::scope(|scope| {
-        let spawn = |cycle| {
-            scope.spawn(move || {
-                start.wait();
-                time(calls, cycle)
-            })
-        };
-        let threads: Vec<_> = cycles.iter().map(spawn).collect();
-        threads.into_iter().map(|thread| thread.join().unwrap()).fold(0.0, f64::max)
+        let threads = [0, 1].map(|own| scope.spawn(move || share_of(own)));
+        threads.map(|thread| thread.join().unwrap()).iter().sum()
     })
 }
 
-/// Prints a row for two threads that share each device, and have objects of their own.
-fn compare<'a, C: Fn() + Sync>(work: &str, calls: u32, gpus: &'a [Gpu], prepare: fn(&'a Gpu) -> C) {
-    let pairs: Vec<_> = gpus.iter().map(|gpu| [prepare(gpu), prepare(gpu)]).collect();
-    let teams: Vec<_> = pairs.iter().flat_map(|pair| [&pair[..1], pair]).collect();
-    let times = alternate(&teams, |team| side_by_side(calls, team));
-    let speed_ups = times.chunks(2).map(|times| format!("{:.2}x", 2.0 * times[0] / times[1]));
+fn compare<'a, C: Fn()>(work: &str, calls: u32, gpus: &'a [Gpu; 2], prepare: fn(&'a Gpu) -> C) {
+    let rounds = Rounds::of(&gpus.each_ref(), |gpu| speed_up(calls, gpu, prepare));
+    let speed_ups = [0, 1].map(|layer| format!("{:.2}x", rounds.median(|round| round[layer])));
     print_row(&format!("Two threads against one: {work}"), speed_ups);
 }
 
@@ -63,7 +73,7 @@ pub fn threads() {
     let gpus = [ON_DRIVER[0], ON_DRIVER[1]].map(|layers| gpu(layers, true));
     compare("import, export and free", 1000, &gpus, buffer_cycle);
     let gpus = ON_IDLE.map(|layers| gpu(layers, true));
-    compare("the same, on the idle layer", 20_000, &gpus, buffer_cycle);
-    compare("ordinary images, on the idle layer", 300_000, &gpus, image_cycle);
+    compare("the same, on the idle layer", 10_000, &gpus, buffer_cycle);
+    compare("ordinary images, on the idle layer", 100_000, &gpus, image_cycle);
     compare("acquire and present, on the idle layer", 200_000, &gpus, frame_cycle);
 }

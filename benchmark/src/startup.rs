@@ -1,6 +1,6 @@
 //! What a layer costs just by being there: start-up time, resident memory and size.
 
-use crate::timing::{alternate, least, print_row, print_times, time};
+use crate::timing::{print_row, time, Rounds};
 use crate::work::{gpu, ON_DRIVER};
 use mullion_tests::prelude::*;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use std::{env, fs, process::Command};
 
 /// The first argument of the process that measures one start.
 pub const CHILD: &str = "--one-start";
-const STARTS: usize = 61;
+const STARTS: usize = 201;
 
 /// Prints the time of the process's first instance and device, and its resident bytes after a frame.
 pub fn child(layers: &[String]) {
@@ -41,20 +41,19 @@ fn one_start(layers: &[&str]) -> [f64; 2] {
 
 pub fn compare() {
     let starts: Vec<_> = (0..STARTS).map(|_| ON_DRIVER.map(one_start)).collect();
-    let figure =
-        |which: usize| [0, 1, 2].map(|layer| least(starts.iter().map(|start| start[layer][which])));
-    print_times("The first instance and device, with loading the libraries", &figure(0));
+    let figure = |which: usize| {
+        Rounds(starts.iter().map(|start| start.map(|it| it[which]).into()).collect())
+    };
+    figure(0).print("The first instance and device, with loading the libraries");
 
     let _keep_loaded = ON_DRIVER.map(|layers| gpu(layers, false));
-    let later = alternate(&ON_DRIVER, |layers| time(1, || drop(gpu(layers, false))));
-    print_times("A later instance and device, with destroying them", &later);
+    let later = Rounds::of(&ON_DRIVER, |layers| time(1, || drop(gpu(layers, false))));
+    later.print("A later instance and device, with destroying them");
 
-    let [bare, layered @ ..] = figure(1);
-    let added = layered.map(|resident| format!("+{:.2} MB", (resident - bare) / 1e6));
-    print_row(
-        "Resident memory after a frame",
-        [format!("{:.1} MB", bare / 1e6)].into_iter().chain(added),
-    );
+    let resident = figure(1);
+    let added = |layer: usize| format!("+{:.2} MB", resident.median(|it| it[layer] - it[0]) / 1e6);
+    let bare = format!("{:.1} MB", resident.median(|it| it[0]) / 1e6);
+    print_row("Resident memory after a frame", [bare, added(1), added(2)]);
 
     let sizes = [MULLION, KHRONOS].map(|layer| {
         let library = fs::read_dir(directory_of(layer)).unwrap().next().unwrap().unwrap();

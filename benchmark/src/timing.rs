@@ -1,8 +1,8 @@
-//! Comparing times on a machine that is never quite still.
+//! Comparing times on a machine whose speed wanders.
 
 use std::time::Instant;
 
-const ROUNDS: usize = 101;
+const ROUNDS: usize = 201;
 
 /// Nanoseconds for one call of `work`, as the mean of `calls` of them.
 pub fn time(calls: u32, mut work: impl FnMut()) -> f64 {
@@ -11,16 +11,32 @@ pub fn time(calls: u32, mut work: impl FnMut()) -> f64 {
     start.elapsed().as_nanos() as f64 / f64::from(calls)
 }
 
-/// Measures the subjects in turn, round after round, so that a slow spell hits them all alike.
-/// Gives the best time of each, since other work on the machine can only add to a time.
-pub fn alternate<T>(subjects: &[T], measure: impl Fn(&T) -> f64) -> Vec<f64> {
-    let rounds: Vec<Vec<_>> =
-        (0..ROUNDS).map(|_| subjects.iter().map(&measure).collect()).collect();
-    (0..subjects.len()).map(|subject| least(rounds.iter().map(|round| round[subject]))).collect()
-}
+/// For each round, a figure for each subject.
+pub struct Rounds(pub Vec<Vec<f64>>);
 
-pub fn least(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(f64::INFINITY, f64::min)
+impl Rounds {
+    /// Measures the subjects in turn, round after round.
+    pub fn of<T>(subjects: &[T], measure: impl Fn(&T) -> f64) -> Self {
+        Self((0..ROUNDS).map(|_| subjects.iter().map(&measure).collect()).collect())
+    }
+
+    /// Subjects are compared within a round, where the machine was the same for them all.
+    pub fn median(&self, figure: impl Fn(&[f64]) -> f64) -> f64 {
+        let mut values: Vec<_> = self.0.iter().map(|round| figure(round)).collect();
+        values.sort_by(f64::total_cmp);
+        values[values.len() / 2]
+    }
+
+    /// Prints the first subject's time, then each other one's against it.
+    pub fn print(&self, work: &str) {
+        let against_bare = |layer: usize| {
+            let added = self.median(|round| round[layer] - round[0]);
+            let ratio = self.median(|round| round[layer] / round[0]);
+            format!("{ratio:.2}x ({}{})", if added < 0.0 { "" } else { "+" }, duration(added))
+        };
+        let bare = duration(self.median(|round| round[0]));
+        print_row(work, std::iter::once(bare).chain((1..self.0[0].len()).map(against_bare)));
+    }
 }
 
 fn duration(nanoseconds: f64) -> String {
@@ -29,15 +45,6 @@ fn duration(nanoseconds: f64) -> String {
         ..1e5 => format!("{:.2} µs", nanoseconds / 1e3),
         _ => format!("{:.2} ms", nanoseconds / 1e6),
     }
-}
-
-/// Prints the time without a layer, then each layer's against it.
-pub fn print_times(work: &str, times: &[f64]) {
-    let against_bare = |time: &f64| {
-        let sign = if *time < times[0] { "" } else { "+" };
-        format!("{:.2}x ({sign}{})", time / times[0], duration(time - times[0]))
-    };
-    print_row(work, std::iter::once(duration(times[0])).chain(times[1..].iter().map(against_bare)));
 }
 
 pub fn print_row(work: &str, cells: impl IntoIterator<Item = String>) {

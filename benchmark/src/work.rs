@@ -20,7 +20,7 @@ pub fn gpu(layers: &[&str], hardware_buffers: bool) -> Gpu {
 }
 
 /// Creates, allocates, binds and destroys an ordinary image.
-pub fn image_cycle(gpu: &Gpu) -> impl Fn() + Sync + '_ {
+pub fn image_cycle(gpu: &Gpu) -> impl Fn() + '_ {
     let info = image_info(16, 16);
     // SAFETY: the image is alive.
     let needs = unsafe { gpu.get_image_memory_requirements(*gpu.image(&info).unwrap()) };
@@ -50,7 +50,7 @@ pub fn import(
 }
 
 /// Imports a buffer, exports it, releases the export and frees the memory.
-pub fn buffer_cycle(gpu: &Gpu) -> impl Fn() + Sync + '_ {
+pub fn buffer_cycle(gpu: &Gpu) -> impl Fn() + '_ {
     let buffer = HardwareBuffer::blob(4096);
     let info = gpu.import_info(&buffer);
     move || {
@@ -69,7 +69,7 @@ pub fn crowd(gpu: &Gpu, objects: usize) -> Vec<Owned<'_, vk::DeviceMemory>> {
 }
 
 /// Acquires and presents, on the idle layer.
-pub fn frame_cycle(gpu: &Gpu) -> impl Fn() + Sync + '_ {
+pub fn frame_cycle(gpu: &Gpu) -> impl Fn() + '_ {
     let surface = gpu.instance.surface(&Window::new(64, 64)).unwrap();
     let swapchain = gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap();
     let (owners, queue) = ((swapchain, surface), *gpu.queue());
