@@ -15,6 +15,8 @@ pub fn objects() {
         let mut cost_among = |objects| {
             let _crowd = crowd(&gpu, objects);
             peak = peak.max(heap_in_use() - before);
+            // The first calls pay for the allocator's tidying after the last crowd.
+            time(10_000, &cycle);
             time(10_000, &cycle)
         };
         let rounds = Rounds((0..21).map(|_| [100_000, 1000].map(&mut cost_among).into()).collect());

@@ -23,6 +23,9 @@ use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
 use watch::Watched;
 
+/// Few enough that a program that releases too much in every frame cannot use up a pin.
+const FRAMES_PER_PATROL: u64 = 4;
+
 pub struct Ledger {
     entries: HandleTable<Entry>,
     watch: watch::Watch,
@@ -183,11 +186,14 @@ impl Ledger {
         self.watch.poll_orphans(|watched| self.revisit(watched, findings));
     }
 
-    /// Also audits one of the others: a different one for each `turn`, such as a frame number.
+    /// For a present, numbered from 1. Every few frames it also audits one of the others.
     #[inline]
-    pub fn patrol(&self, turn: u64, findings: &mut Findings) {
+    pub fn patrol(&self, frame: u64, findings: &mut Findings) {
         self.poll(findings);
-        self.watch.poll_ring(turn, |watched| self.revisit(watched, findings));
+        if frame % FRAMES_PER_PATROL == 1 {
+            self.watch
+                .poll_ring(frame / FRAMES_PER_PATROL, |watched| self.revisit(watched, findings));
+        }
     }
 
     pub(crate) fn audit_all(&self) -> Findings {
