@@ -3,6 +3,7 @@
 use crate::timing::{print_row, time, Rounds};
 use crate::work::{buffer_cycle, crowd, frame_cycle, gpu, image_cycle, ON_DRIVER, ON_IDLE};
 use mullion_tests::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::Barrier;
 use std::thread;
 
@@ -46,12 +47,21 @@ fn pin_to(nth: usize) {
     }
 }
 
+/// Takes a changing number of small blocks. Without it every round would get the same addresses,
+/// and so the same luck with the shards of the layer's tables.
+fn ballast() -> Vec<Vec<u8>> {
+    static CALLS: AtomicUsize = AtomicUsize::new(0);
+    let blocks_of_each_size = CALLS.fetch_add(1, Relaxed) % 61;
+    (0..32 * blocks_of_each_size).map(|block| vec![0; 8 + block % 32 * 16]).collect()
+}
+
 /// The work that two threads get done together, against each alone. They share the device, and
 /// each makes its own objects.
 fn speed_up<'a, C: Fn()>(calls: u32, gpu: &'a Gpu, prepare: fn(&'a Gpu) -> C) -> f64 {
     let line = &Barrier::new(2);
     let share_of = |own: usize| {
         pin_to(own);
+        let _ballast = ballast();
         let cycle = prepare(gpu);
         let [first, second, together] = [own == 0, own == 1, true].map(|takes_part| {
             line.wait();
