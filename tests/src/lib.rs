@@ -36,6 +36,7 @@ pub use layers::{idle_frame, IDLE, KHRONOS, MULLION};
 pub use messenger::{Heard, Messenger};
 pub use outcome::{FindingExt, Outcome};
 pub use platform::{buffer_count, fail_next, live_buffers, live_windows, window_count};
+pub use platform::{is_intercepted, library_of, over_release_buffer, over_release_window};
 pub use products::{built, compile_c, mullion, mullion_path, repository};
 pub use random_program::{Fault, RandomProgram};
 pub use replay::scratch;
@@ -46,6 +47,7 @@ pub use usage::{heap_in_use, open_descriptors};
 pub mod prelude {
     pub use crate::{buffer_count, fail_next, live_buffers, live_windows, window_count};
     pub use crate::{heap_in_use, open_descriptors, KHRONOS, MULLION};
+    pub use crate::{is_intercepted, library_of, over_release_buffer, over_release_window};
     pub use crate::{scenario, scratch, Egl, FindingExt, Outcome, Scenario};
     pub use ash::vk;
     pub use mullion_examples::vulkan::*;

@@ -1,8 +1,8 @@
 //! Looking into the platform from within a scenario.
 
 use ash::vk;
-use mullion_examples::sys::host::*;
-use mullion_examples::{HardwareBuffer, Window};
+use mullion_examples::sys::{host::*, ndk::*};
+use mullion_examples::{Gpu, HardwareBuffer, Window};
 use std::ffi::{c_void, CStr};
 use std::sync::atomic::{AtomicI32, Ordering};
 
@@ -49,4 +49,37 @@ pub fn live_windows() -> usize {
 pub fn fail_next(command: &CStr, result: vk::Result) {
     // SAFETY: the name is a C string.
     unsafe { mullion_host_fail_next(command.as_ptr(), result.as_raw()) }
+}
+
+/// Releases a reference that the program does not own.
+pub fn over_release_buffer(buffer: *mut AHardwareBuffer) {
+    release_unowned(AHardwareBuffer_release, buffer);
+}
+
+pub fn over_release_window(window: *mut ANativeWindow) {
+    release_unowned(ANativeWindow_release, window);
+}
+
+fn release_unowned<T>(release: unsafe fn(*mut T), object: *mut T) {
+    // SAFETY: not sound by Android's rules, which is the point. The layer keeps the object alive.
+    unsafe { release(object) }
+}
+
+/// The name of the file that holds a function.
+pub fn library_of(function: usize) -> String {
+    // SAFETY: `dladdr` takes any address, and the name that it gives is that of a loaded library.
+    let path = unsafe {
+        let mut info: libc::Dl_info = std::mem::zeroed();
+        assert_ne!(libc::dladdr(function as *const _, &mut info), 0);
+        std::fs::canonicalize(CStr::from_ptr(info.dli_fname).to_str().unwrap()).unwrap()
+    };
+    path.file_name().unwrap().to_str().unwrap().into()
+}
+
+/// Whether the device's pointer for a command is into Mullion's library.
+pub fn is_intercepted(gpu: &Gpu, command: &CStr) -> bool {
+    // SAFETY: the device is alive.
+    let function = unsafe { gpu.instance.get_device_proc_addr(gpu.handle(), command.as_ptr()) };
+    let function = function.unwrap_or_else(|| panic!("there is no {command:?}"));
+    library_of(function as usize) == "libVkLayer_mullion.so"
 }

@@ -143,12 +143,13 @@ impl<'a> RandomProgram<'a> {
         match fault {
             Fault::Leak | Fault::OverRelease => {
                 let image = gpu.exportable_image(8, 8).unwrap();
-                let export = gpu.export(*image.memory).unwrap().into_raw();
-                for _ in 0..if matches!(fault, Fault::Leak) { 0 } else { 2 } {
-                    // SAFETY: the second release is not sound. The layer keeps the buffer alive.
-                    unsafe { sys::ndk::AHardwareBuffer_release(export) };
+                let export = gpu.export(*image.memory).unwrap();
+                let address = export.raw();
+                match fault {
+                    Fault::Leak => std::mem::forget(export),
+                    _ => over_release_buffer(address),
                 }
-                self.memories.push(Memory { image, buffer: Some(export as usize) });
+                self.memories.push(Memory { image, buffer: Some(address as usize) });
             }
             Fault::SecondSurface | Fault::SecondSwapchain => {
                 while self.screens.is_empty() {

@@ -250,15 +250,13 @@ impl Instance {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Stack;
 
     #[test]
     fn a_state_heard_while_another_thread_is_in_xr_begin_session_counts() {
         let instance = Instance::default();
         instance.record_session(1);
         let session = instance.session(1).unwrap();
-        let stack = Arc::new(Stack { thread: String::new(), addresses: Box::default() });
-        session.record_ended(CallSite { stack, time_us: 0 });
+        session.record_ended(CallSite::default());
         session.record_state("FOCUSED");
         assert!(!session.visible.load(Relaxed));
         session.record_begun();

@@ -3,7 +3,6 @@
 use ash::{ext, khr};
 use mullion_tests::prelude::*;
 use mullion_tests::{built, mullion_path, repository};
-use std::ffi::CStr;
 use std::fs;
 
 /// No host platform: the system's loader on SwiftShader, which can find the layer's manifests.
@@ -111,17 +110,6 @@ fn twenty_instances_and_devices_are_told_apart() {
         }
     });
     assert_eq!(outcome.assert_silent().stderr.matches("is active").count(), 1);
-}
-
-/// Whether the device's pointer for a command is into Mullion's library.
-fn is_intercepted(gpu: &Gpu, command: &CStr) -> bool {
-    // SAFETY: the device is alive, `dladdr` takes any address, and its file name is terminated.
-    unsafe {
-        let function = gpu.instance.get_device_proc_addr(gpu.handle(), command.as_ptr()).unwrap();
-        let mut info: libc::Dl_info = std::mem::zeroed();
-        assert_ne!(libc::dladdr(function as *const _, &mut info), 0);
-        CStr::from_ptr(info.dli_fname).to_string_lossy().ends_with("libVkLayer_mullion.so")
-    }
 }
 
 #[test]

@@ -220,17 +220,6 @@ fn exported_commands_reach_the_top_layer_with_their_arguments() {
     assert_eq!(said(&outcome, "sets a bias of 1.5 2.5 3.5"), ["top"]);
 }
 
-/// The name of the file that holds a function.
-fn owner(function: *const c_void) -> String {
-    // SAFETY: the answer is plain data, and names a loaded library.
-    unsafe {
-        let mut info: libc::Dl_info = std::mem::zeroed();
-        assert_ne!(libc::dladdr(function, &mut info), 0);
-        let path = fs::canonicalize(CStr::from_ptr(info.dli_fname).to_str().unwrap()).unwrap();
-        path.file_name().unwrap().to_str().unwrap().into()
-    }
-}
-
 #[test]
 fn commands_that_the_platform_does_not_need_are_the_driver_s_own() {
     passes(host(), || {
@@ -238,7 +227,7 @@ fn commands_that_the_platform_does_not_need_are_the_driver_s_own() {
             // SAFETY: the device is alive.
             let function =
                 unsafe { gpu.instance.get_device_proc_addr(gpu.handle(), name.as_ptr()) };
-            function.map(|function| owner(function as *const c_void))
+            function.map(|function| library_of(function as usize))
         };
         let [driver, platform] =
             ["libvk_swiftshader.so", "libmullion_host.so"].map(|it| Some(it.into()));
@@ -262,7 +251,10 @@ fn android_s_library_names_stay_the_platform_s_once_the_system_loader_is_in() {
     passes(host(), || {
         let _instance = Instance::new();
         for name in ["libvulkan.so.1", "libandroid.so", "libnativewindow.so", "libmediandk.so"] {
-            assert_eq!(owner(sys::symbol(name, "vkCreateInstance")), "libmullion_host.so");
+            assert_eq!(
+                library_of(sys::symbol(name, "vkCreateInstance") as usize),
+                "libmullion_host.so"
+            );
         }
     });
 }

@@ -1,6 +1,6 @@
 //! Reading counts from Android's own `RefBase`, and from a layout that is not `RefBase`'s.
 
-use crate::{release, LEAKED, OVER_RELEASED};
+use crate::{LEAKED, OVER_RELEASED};
 use libloading::Library;
 use mullion_tests::compile_c;
 use mullion_tests::prelude::*;
@@ -58,9 +58,8 @@ fn leaks_and_over_releases_show_in_the_real_refbase() {
 
     let over_release = on_real_refbase(|gpu, buffer, window, _| {
         let (_memory, _surface) = (import(gpu, &buffer), gpu.instance.surface(&window).unwrap());
-        release(buffer.raw());
-        // SAFETY: not sound by Android's rules, which is the point. The layer keeps it alive.
-        unsafe { sys::ndk::ANativeWindow_release(window.raw()) };
+        over_release_buffer(buffer.raw());
+        over_release_window(window.raw());
         drop((buffer, window));
     });
     over_release.assert_ids(&["MULLION-window-over-released", OVER_RELEASED]);

@@ -22,12 +22,6 @@ fn drivers() -> [Scenario; 3] {
     ]
 }
 
-/// Releases a reference that the program may not own.
-fn release(buffer: *mut sys::ndk::AHardwareBuffer) {
-    // SAFETY: not sound by Android's rules, which is the point. The layer keeps the buffer alive.
-    unsafe { sys::ndk::AHardwareBuffer_release(buffer) }
-}
-
 /// Runs a C program that exports three times and releases `releases` times: once linked to
 /// `AHardwareBuffer_release`, and once looking it up at run time.
 fn linked_and_looked_up(releases: &str) -> [Outcome; 2] {

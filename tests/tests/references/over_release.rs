@@ -1,6 +1,6 @@
 //! More releases than references.
 
-use crate::{drivers, linked_and_looked_up, release, OVER_RELEASED};
+use crate::{drivers, linked_and_looked_up, OVER_RELEASED};
 use mullion_tests::prelude::*;
 use std::ffi::c_void;
 use std::sync::OnceLock;
@@ -21,7 +21,7 @@ fn the_gpu_can_still_use_a_buffer_that_was_released_twice() {
             let (gpu, photo) = (Gpu::for_buffers(), HardwareBuffer::rgba(8, 8));
             photo.fill(BLUE);
             let texture = gpu.import_image(&photo).unwrap();
-            release(photo.raw());
+            over_release_buffer(photo.raw());
             drop(photo);
             gpu.read_shared(*texture.handle, extent(8, 8)).assert_filled_with(BLUE);
             drop(texture);
@@ -54,7 +54,7 @@ fn a_program_that_only_draws_is_told_at_its_next_present() {
         let swapchain = gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap();
         let photo = HardwareBuffer::rgba(8, 8);
         let _texture = gpu.import_image(&photo).unwrap();
-        release(photo.raw());
+        over_release_buffer(photo.raw());
         drop(photo);
         gpu.frame(*swapchain, RED).unwrap();
     });
@@ -67,7 +67,7 @@ fn an_export_released_twice_after_its_memory_is_gone_is_reported() {
         let gpu = Gpu::for_buffers();
         let frame = gpu.export(*gpu.exportable_blob(64).unwrap().memory).unwrap();
         drop(gpu);
-        release(frame.raw());
+        over_release_buffer(frame.raw());
     });
     outcome.only(OVER_RELEASED).assert_call("exit").assert_mentions(&["used after it was freed"]);
 }

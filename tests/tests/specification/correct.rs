@@ -4,7 +4,6 @@ use crate::calls::*;
 use crate::expect::*;
 use ash::khr;
 use mullion_tests::{compile_c, prelude::*};
-use std::ffi::{c_void, CStr};
 use std::fs;
 
 #[test]
@@ -129,17 +128,6 @@ fn the_handles_of_destroyed_objects_recur_as_ordinary_ones() {
     });
 }
 
-/// Whether the device's function of this name is in the layer's library.
-fn is_hooked(gpu: &Gpu, name: &CStr) -> bool {
-    // SAFETY: the function is only taken as an address, which lies in a library that stays loaded.
-    let library = unsafe {
-        let mut found: libc::Dl_info = std::mem::zeroed();
-        assert_ne!(libc::dladdr(command::<*const c_void>(gpu, name), &mut found), 0);
-        CStr::from_ptr(found.dli_fname)
-    };
-    library.to_bytes().ends_with(b"libVkLayer_mullion.so")
-}
-
 #[test]
 fn a_device_without_hardware_buffers_has_no_memory_or_image_hooks() {
     check(scenario(), || {
@@ -167,7 +155,7 @@ fn a_device_without_hardware_buffers_has_no_memory_or_image_hooks() {
             c"vkCreateGraphicsPipelines",
         ] {
             assert_eq!(
-                [&with, &without].map(|gpu| is_hooked(gpu, name)),
+                [&with, &without].map(|gpu| is_intercepted(gpu, name)),
                 [true, false],
                 "{name:?}"
             );

@@ -4,18 +4,13 @@ use mullion_tests::prelude::*;
 
 const OVER_RELEASED: &str = "MULLION-window-over-released";
 
-fn release(window: *mut sys::ndk::ANativeWindow) {
-    // SAFETY: not sound by Android's rules, which is the point. The layer keeps the window alive.
-    unsafe { sys::ndk::ANativeWindow_release(window) }
-}
-
 #[test]
 fn taking_the_surfaces_reference_is_reported_at_the_next_frame_and_survived() {
     let outcome = scenario().run(|| {
         let (gpu, window) = (Gpu::for_windows(), Window::new(8, 8));
         let surface = gpu.instance.surface(&window).unwrap();
         let swapchain = gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap();
-        release(window.raw());
+        over_release_window(window.raw());
         drop(window);
         crate::draw(&gpu, *swapchain, crate::MANY_FRAMES);
     });
@@ -29,7 +24,7 @@ fn releasing_a_readers_window_is_reported_whichever_goes_first() {
         let outcome = scenario().run(|| {
             let (instance, reader) = (Instance::new(), ImageReader::new(8, 8));
             let surface = instance.surface(&reader.window()).unwrap();
-            release(reader.borrowed_window());
+            over_release_window(reader.borrowed_window());
             match reader_goes_first {
                 true => drop((reader, surface)),
                 false => drop((surface, reader)),

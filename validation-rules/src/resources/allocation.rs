@@ -144,8 +144,8 @@ impl Tables {
         allocation: &Allocation,
         import: Option<Import<impl FnOnce() -> Pinned>>,
         site: CallSite,
-    ) -> Findings {
-        let mut findings = Findings::new();
+        findings: &mut Findings,
+    ) {
         let memory = Memory {
             identity: Identity::new(Kind::Memory, handle, site),
             imported: allocation.imports().next(),
@@ -163,10 +163,9 @@ impl Tables {
                 device.judge_import(import.added),
                 true,
                 import.pin,
-                &mut findings,
+                findings,
             );
         }
         device.memories.insert(handle, Arc::new(memory));
-        findings
     }
 }

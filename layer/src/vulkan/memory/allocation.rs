@@ -79,12 +79,13 @@ unsafe fn allocate_chained(
                 });
                 // SAFETY: as the caller promises.
                 let memory = unsafe { *output }.as_raw();
-                findings = TABLES.record_memory(
+                TABLES.record_memory(
                     &device.records,
                     memory,
                     &allocation,
                     import,
                     stack::here(),
+                    &mut findings,
                 );
             }
             TABLES.buffers.poll(&mut findings);
