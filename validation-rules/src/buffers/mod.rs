@@ -23,7 +23,7 @@ use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
 use watch::Watched;
 
-/// Few enough that a program that releases too much in every frame cannot use up a pin.
+/// A look costs several cache misses, and the pin keeps a buffer safe while it waits for its turn.
 const FRAMES_PER_PATROL: u64 = 4;
 
 pub struct Ledger {

@@ -65,15 +65,16 @@ impl Watch {
         }
     }
 
-    /// Moves one ring on. Successive values of `turn` reach them all.
+    /// Moves one ring on. Successive values of `turn` reach the occupied ones in order.
     #[inline]
     pub fn poll_ring(&self, turn: u64, visit: impl FnMut(Watched) -> bool) {
         let occupied = self.occupied.load(Relaxed);
         if occupied == 0 {
             return;
         }
-        let start = (turn % u64::from(RINGS)) as u32;
-        let index = (start + occupied.rotate_right(start).trailing_zeros()) % RINGS;
+        let without_lowest = |rings: u32, _| rings & (rings - 1);
+        let passed_over = turn % u64::from(occupied.count_ones());
+        let index = (0..passed_over).fold(occupied, without_lowest).trailing_zeros();
         if let Some(mut ring) = self.rings[index as usize].0.try_lock() {
             advance(&mut ring, visit);
             if ring.is_empty() {
@@ -102,5 +103,25 @@ fn advance(ring: &mut VecDeque<Watched>, mut visit: impl FnMut(Watched) -> bool)
     }
     if ring.capacity() > ring.len() * 4 + 64 {
         ring.shrink_to(ring.len() * 2);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn occupied_rings_take_equal_turns_however_they_are_spaced() {
+        let watch = Watch::default();
+        let buffers = [3, 4, 20].map(|ring| (1..).find(|&buffer| ring_of(buffer) == ring).unwrap());
+        buffers.iter().for_each(|&buffer| watch.add((buffer, 0), |_| true));
+        let mut visited = Vec::new();
+        for turn in 0..6 {
+            watch.poll_ring(turn, |(buffer, _)| {
+                visited.push(buffer);
+                true
+            });
+        }
+        assert_eq!(visited, buffers.repeat(2));
     }
 }
