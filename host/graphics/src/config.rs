@@ -45,5 +45,5 @@ pub fn has_fault(name: &str) -> bool {
 }
 
 fn is_fault(name: &str) -> bool {
-    include_str!("../faults.tsv").lines().any(|line| line.split('\t').next() == Some(name))
+    include_str!("../../faults.tsv").lines().any(|line| line.split('\t').next() == Some(name))
 }
