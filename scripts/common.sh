@@ -2,6 +2,8 @@
 # Sourced by the other scripts. It moves to the top of the checkout.
 
 set -euo pipefail
+# A failure inside $(...) ends the script too. macOS has a Bash that is too old for this.
+shopt -s inherit_errexit 2>/dev/null || true
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 # The command looks for SwiftShader under this directory too.
