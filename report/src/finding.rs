@@ -3,9 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 /// How bad a finding is. The worst sorts first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
+    #[default]
     Error,
     Warning,
     Performance,
@@ -25,7 +28,7 @@ impl Severity {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
     pub id: String,
     pub severity: Severity,
@@ -50,6 +53,39 @@ pub struct Finding {
     pub objects: Vec<Object>,
     #[serde(default)]
     pub sites: Vec<Site>,
+    /// The lifecycle that the app was being taken through.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scenario: Option<String>,
+    /// The step of that lifecycle during which it arose.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step: Option<String>,
+}
+
+impl Finding {
+    /// Whether its stacks hold nothing but Android's own code, such as the UI renderer's.
+    pub fn is_in_system_code(&self) -> bool {
+        let is_system = |site: &Site| {
+            !site.frames.is_empty() && site.frames.iter().all(|it| is_system_module(&it.module))
+        };
+        !self.sites.is_empty() && self.sites.iter().all(is_system)
+    }
+}
+
+/// Whether the file at this path is a part of Android. A preinstalled app is not.
+pub fn is_system_module(path: &str) -> bool {
+    const PARTITIONS: [&str; 8] = [
+        "/system/",
+        "/system_ext/",
+        "/apex/",
+        "/vendor/",
+        "/product/",
+        "/odm/",
+        "/data/dalvik-cache/",
+        "/data/misc/apexdata/",
+    ];
+    let is_app =
+        || ["/app/", "/priv-app/", "@app@", "@priv-app@"].iter().any(|it| path.contains(it));
+    PARTITIONS.iter().any(|partition| path.starts_with(partition)) && !is_app()
 }
 
 /// A window, a buffer, or a Vulkan, EGL or OpenXR object.
@@ -66,17 +102,20 @@ pub struct Object {
 }
 
 /// Where and when the program did something.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Site {
     /// What it did there: `called` for the finding's own call, else `created`, `exported` and so on.
     pub role: String,
+    /// The type of the object that it made there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub subject: Option<String>,
     pub thread: String,
     pub time_us: u64,
     /// The innermost first.
     pub frames: Vec<Frame>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Frame {
     /// The path of the executable or library.
     pub module: String,
@@ -88,6 +127,12 @@ pub struct Frame {
     /// `file:line`, where the module has debug information.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    /// The module's GNU build ID, in hexadecimal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub build_id: Option<String>,
+    /// Whether the function was inlined into the next frame, which has the same `pc`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inlined: bool,
 }
 
 /// The number that the Khronos validation layer gives to the same ID.

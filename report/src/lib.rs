@@ -6,15 +6,29 @@
 mod decode;
 mod event;
 mod finding;
+pub mod journal;
 pub mod read;
 pub mod text;
 
 pub use decode::decode;
-pub use event::{Event, Header, Holding, FORMAT_NAME, FORMAT_VERSION};
-pub use finding::{message_number, Finding, Frame, Object, Severity, Site};
+pub use event::{Ended, Event, Gap, Header, Holding, Origin, Step, FORMAT_NAME, FORMAT_VERSION};
+pub use finding::{is_system_module, message_number, Finding, Frame, Object, Severity, Site};
 
 /// The logcat tag of everything the layer prints.
 pub const LOG_TAG: &str = "Mullion";
+
+/// Any line of a report but its header.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(untagged)]
+pub enum Record {
+    Finding(Finding),
+    Event(Event),
+}
+
+/// Microseconds since the Unix epoch.
+pub fn now_us() -> u64 {
+    std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as u64)
+}
 
 /// One line of a report, with its line feed.
 pub fn json_line(record: &impl serde::Serialize) -> String {

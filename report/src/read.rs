@@ -6,7 +6,20 @@ use serde_json::Value;
 use std::fmt::{self, Display, Formatter};
 
 /// The values of `record` that this release knows. Later releases may add others.
-const KNOWN_EVENTS: [&str; 5] = ["start", "notice", "hold", "release", "end"];
+const KNOWN_EVENTS: [&str; 12] = [
+    "start",
+    "notice",
+    "hold",
+    "release",
+    "end",
+    "ended",
+    "gap",
+    "settings",
+    "hidden",
+    "site",
+    "step",
+    "screenshot",
+];
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Report {

@@ -11,7 +11,7 @@ mod value;
 
 pub use complaint::{nearest, Complaint};
 pub use file::find_file;
-pub use load::{check, load, Sources, PROPERTY_PREFIX, VARIABLE_PREFIX};
+pub use load::{check, load, load_with_origins, Sources, PROPERTY_PREFIX, VARIABLE_PREFIX};
 pub use table::{Choice, Kind, Setting, TABLE};
 
 use mullion_report::{message_number, Severity};
@@ -71,6 +71,8 @@ pub struct Settings {
     pub message_format_json: bool,
     /// Whether to hold and count references to windows and buffers.
     pub reference_checks: bool,
+    /// Whether to watch the program's NDK calls by patching its imports.
+    pub ndk_hooks: bool,
 }
 
 impl Default for Settings {
@@ -85,6 +87,7 @@ impl Default for Settings {
             report_filename: None,
             message_format_json: false,
             reference_checks: true,
+            ndk_hooks: true,
         }
     }
 }

@@ -3,6 +3,7 @@
 use crate::complaint::quoted;
 use crate::value::{self, unquote, Value};
 use crate::{file, names_rule, nearest, Complaint, Setting, Settings, TABLE};
+use mullion_report::Origin;
 
 pub const VARIABLE_PREFIX: &str = "VK_MULLION_VALIDATION_";
 pub const PROPERTY_PREFIX: &str = "debug.vulkan.mullion_validation.";
@@ -37,6 +38,15 @@ pub fn load(
     sources: &dyn Sources,
     from_api: &[(String, Vec<String>)],
 ) -> (Settings, Vec<Complaint>) {
+    let (settings, complaints, _) = load_with_origins(sources, from_api);
+    (settings, complaints)
+}
+
+/// As [`load`], and says where each setting that is not the default came from.
+pub fn load_with_origins(
+    sources: &dyn Sources,
+    from_api: &[(String, Vec<String>)],
+) -> (Settings, Vec<Complaint>, Vec<Origin>) {
     let mut complaints = Vec::new();
     let mut weakest_first: Vec<_> = from_api
         .iter()
@@ -62,19 +72,24 @@ pub fn load(
                     names.filter_map(|name| mistyped_rule(name)).take(MOST_MISTYPED_RULES);
                 complaints
                     .extend(problems.map(|problem| Complaint { source: source.clone(), problem }));
-                values.push((key, value));
+                let text = unquote(&items.join(",")).into();
+                values.push((Origin { key, value: text, source }, value));
             }
             Ok(None) => {}
             Err(problem) => complaints.push(Complaint { source, problem }),
         }
     }
     let mut settings = Settings::default();
+    let mut origins = Vec::new();
     for setting in &TABLE {
-        if let Some((_, value)) = values.iter().rfind(|(key, _)| key == setting.key) {
+        if let Some((origin, value)) = values.iter().rfind(|(origin, _)| origin.key == setting.key)
+        {
+            let before = settings.clone();
             (setting.apply)(&mut settings, value);
+            origins.extend((settings != before).then(|| origin.clone()));
         }
     }
-    (settings, complaints)
+    (settings, complaints, origins)
 }
 
 /// Says what the layer would have against a key and its value.

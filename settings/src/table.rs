@@ -84,7 +84,7 @@ const ACTIONS: &[Choice] = &[
 ];
 
 /// Settings are applied in this order.
-pub static TABLE: [Setting; 10] = [
+pub static TABLE: [Setting; 11] = [
     Setting {
         key: "mode",
         label: "Mode",
@@ -178,5 +178,13 @@ pub static TABLE: [Setting; 10] = [
         kind: Kind::Bool,
         default: "true",
         apply: |settings, value| settings.reference_checks = value.is_on(),
+    },
+    Setting {
+        key: "ndk_hooks",
+        label: "NDK hooks",
+        description: "Whether to watch the program's NDK calls by patching its imports. Off, references are only counted.",
+        kind: Kind::Bool,
+        default: "true",
+        apply: |settings, value| settings.ndk_hooks = value.is_on(),
     },
 ];

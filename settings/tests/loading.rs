@@ -64,6 +64,7 @@ fn version_1() -> (Settings, Vec<Complaint>) {
         report_filename: Some("findings.jsonl".into()),
         message_format_json: true,
         reference_checks: false,
+        ndk_hooks: true,
     };
     (settings, Vec::new())
 }

@@ -40,7 +40,7 @@ pub fn finding(line: &str, entry: &Entry) -> Option<Finding> {
         pid: entry.pid,
         time_us: entry.time_us,
         objects: Vec::new(),
-        sites: Vec::new(),
+        ..Finding::default()
     })
 }
 
@@ -61,7 +61,7 @@ pub fn add_detail(finding: &mut Finding, line: &str) {
             role: site[1].into(),
             thread: site[3].into(),
             time_us: finding.time_us.saturating_sub((seconds_ago * 1e6).round() as u64),
-            frames: Vec::new(),
+            ..Site::default()
         });
     } else if let Some((frame, site)) = FRAME.captures(line).zip(finding.sites.last_mut()) {
         site.frames.push(Frame {
@@ -69,6 +69,7 @@ pub fn add_detail(finding: &mut Finding, line: &str) {
             pc: format!("0x{}", &frame[1]),
             symbol: optional(&frame, 3),
             source: optional(&frame, 4),
+            ..Frame::default()
         });
     }
 }

@@ -69,14 +69,8 @@ enum Record<'a> {
 impl Record<'_> {
     fn time_and_pid(&self) -> (u64, u32) {
         match self {
-            Self::Finding(_, Finding { time_us, pid, .. })
-            | Self::Event(
-                Event::Start { time_us, pid, .. }
-                | Event::Notice { time_us, pid, .. }
-                | Event::End { time_us, pid, .. }
-                | Event::Hold(Holding { time_us, pid, .. })
-                | Event::Release(Holding { time_us, pid, .. }),
-            ) => (*time_us, *pid),
+            Self::Finding(_, finding) => (finding.time_us, finding.pid),
+            Self::Event(event) => (event.pid_and_time().1, event.pid_and_time().0),
         }
     }
 }
@@ -114,7 +108,6 @@ impl<'a> Process<'a> {
         match record {
             Record::Event(Event::Start { program, .. }) => self.program = program,
             Record::Event(Event::End { .. }) => self.has_exited = true,
-            Record::Event(Event::Notice { .. }) => {}
             Record::Event(Event::Hold(Holding { resource, holder, .. })) => {
                 let lane = self.lane(Some(resource));
                 self.lane_of_holder.insert(key(holder), lane);
@@ -124,6 +117,7 @@ impl<'a> Process<'a> {
                 let lane = self.lane(Some(resource));
                 self.lanes[lane].release(holder, now);
             }
+            Record::Event(_) => {}
             Record::Finding(index, finding) => {
                 for lane in self.lanes_of(finding) {
                     self.lanes[lane].marks.push(Mark { finding: index, at: now });

@@ -25,7 +25,7 @@ fn write(change: Change) {
         ..MAX_CHANGES => {
             let (resource, holder) =
                 (stored_object(&change.resource), stored_object(&change.holder));
-            let holding = Holding { pid, time_us, resource, holder };
+            let holding = Holding { pid, time_us, resource, holder, serial: None, site: None };
             if change.held {
                 Event::Hold(holding)
             } else {

@@ -193,7 +193,12 @@ impl Reporter {
         self.tell(EXIT, findings);
         let suppressed =
             SUPPRESSED.lock().iter().map(|(id, count)| (id.to_string(), *count)).collect();
-        self.record(&Event::End { pid: std::process::id(), time_us: now_us(), suppressed });
+        self.record(&Event::End {
+            pid: std::process::id(),
+            time_us: now_us(),
+            suppressed,
+            muted: BTreeMap::new(),
+        });
     }
 
     #[cold]
@@ -311,5 +316,6 @@ fn stored_finding(finding: &Finding, occasion: Occasion, last: bool) -> mullion_
         time_us: now_us(),
         objects: finding.objects.iter().map(stored_object).collect(),
         sites: sites.collect(),
+        ..Default::default()
     }
 }

@@ -30,6 +30,7 @@ pub fn resolve(role: &str, site: &CallSite) -> Site {
     let is_runtime = |symbol: &String| RUNTIME_STARTS.iter().any(|start| symbol.contains(start));
     Site {
         role: role.into(),
+        subject: None,
         thread: site.stack.thread.clone(),
         time_us: site.time_us,
         frames: frames.take_while(|frame| !frame.symbol.as_ref().is_some_and(is_runtime)).collect(),
