@@ -3,18 +3,22 @@
 mod adb;
 mod app;
 mod changes;
+mod crash;
 pub mod library;
+mod log;
+mod route;
 mod session;
+mod status;
+mod switch;
 
 pub use adb::Adb;
 
 use crate::run::assignment;
 use crate::terminal;
-use adb::Device;
 use anyhow::Result;
 use app::App;
 use changes::{Changes, Plan};
-use mullion_report::text::Plain;
+use route::Route;
 use std::path::PathBuf;
 
 /// Check an app on a phone, through adb
@@ -34,7 +38,7 @@ enum Action {
     Enable(Target),
     /// Put back everything that `enable`, or an interrupted `run`, changed
     Disable,
-    /// Show the device's layer settings
+    /// Show the device's layer settings, and whether what `enable` set up is still there
     Status,
 }
 
@@ -52,6 +56,9 @@ struct Target {
     /// Use debug.vulkan.layers, for an app that has the library in its APK. This breaks other Vulkan apps
     #[arg(long, conflicts_with = "library")]
     global: bool,
+    /// Use --global even on a device whose launcher and system UI it can crash
+    #[arg(long, requires = "global")]
+    force: bool,
 }
 
 pub fn run(options: &Options) -> Result<u8> {
@@ -59,7 +66,12 @@ pub fn run(options: &Options) -> Result<u8> {
     let text = match &options.action {
         Action::Run(run) => return session::run(&device, run),
         Action::Enable(target) => {
-            Plan::new(&App::find(&device, &target.package)?, target, &[])?.apply()?;
+            let app = App::find(&device, &target.package)?;
+            let route = Route::choose(&app, target)?;
+            Plan::new(&app, &route, target, &[])?.apply()?;
+            if matches!(route, Route::InApk { is_debuggable: false }) {
+                terminal::note(format_args!("if the layer does not load, {}", route.obstacle()));
+            }
             format!(
                 "Mullion is on for {}. Start the app and watch `adb logcat -s Mullion`.\n\
                  `mullion android disable` puts the device's settings back.\n",
@@ -75,22 +87,7 @@ pub fn run(options: &Options) -> Result<u8> {
                     .into()
             }
         },
-        Action::Status => status(&device)?,
+        Action::Status => status::describe(&device)?,
     };
     terminal::print(&text).map(|()| 0)
-}
-
-fn status(device: &Device) -> Result<String> {
-    let mut text = format!("{}\n", device.describe()?);
-    let changes = Changes::load(device)?;
-    text += &match &changes {
-        Some(changes) => format!("Mullion is on for {}.\n", Plain(&changes.package)),
-        None => "This command has not turned Mullion on.\n".into(),
-    };
-    for switch in changes::switches_of_interest() {
-        if let Some(value) = switch.read(device)? {
-            text += &format!("  {switch} = {}\n", Plain(&value));
-        }
-    }
-    Ok(text)
 }

@@ -3,7 +3,6 @@
 use crate::directories;
 use anyhow::{bail, ensure, Context, Result};
 use mullion_report::text::Plain;
-use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -14,12 +13,13 @@ pub struct Adb {
 
 impl Adb {
     pub fn find() -> Result<Self> {
+        let name = format!("adb{}", std::env::consts::EXE_SUFFIX);
         let in_sdk = || {
             directories::android_sdks()
-                .map(|sdk| sdk.join("platform-tools/adb"))
+                .map(|sdk| sdk.join("platform-tools").join(&name))
                 .find(|adb| adb.is_file())
         };
-        let program = directories::on_path("adb").or_else(in_sdk).context(
+        let program = directories::on_path(&name).or_else(in_sdk).context(
             "found no adb; install Android's platform tools and put them on PATH, or set ANDROID_HOME",
         )?;
         Ok(Self { program })
@@ -52,8 +52,16 @@ impl Adb {
 
     fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
+        command.stdin(Stdio::null());
         // In a process group of its own, Ctrl-C cannot stop it in the middle of a change.
-        command.stdin(Stdio::null()).process_group(0);
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(windows)]
+        {
+            const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+            use std::os::windows::process::CommandExt;
+            command.creation_flags(CREATE_NEW_PROCESS_GROUP);
+        }
         command
     }
 }

@@ -4,16 +4,16 @@
 //! this command was killed or the cable was pulled, and from another computer.
 
 use super::adb::Device;
-use super::app::App;
-use super::{library, Target};
+use super::app::{App, User};
+use super::route::Route;
+use super::switch::Switch;
+use super::{log, Target};
 use crate::bundle::LAYER_LIBRARY;
 use crate::terminal;
 use anyhow::{ensure, Context, Result};
 use mullion_report::text::Plain;
 use mullion_settings::{PROPERTY_PREFIX, TABLE, VULKAN_LAYER};
 use serde::{Deserialize, Serialize};
-use std::fmt::{self, Display, Formatter};
-use std::path::PathBuf;
 
 const RECORD: &str = "/data/local/tmp/mullion-undo.json";
 const STAGED_LIBRARY: &str = "/data/local/tmp/mullion-layer.so";
@@ -30,44 +30,6 @@ const LAYER_LISTS: [(&str, &str, &str); 2] = [
 
 /// `PROP_VALUE_MAX`, less the terminator.
 const LONGEST_PROPERTY: usize = 91;
-const FIRST_API: u32 = 26;
-const FIRST_API_WITH_APP_LAYERS: u32 = 28;
-
-#[derive(Clone, Serialize, Deserialize)]
-pub enum Switch {
-    Setting(String),
-    Property(String),
-}
-
-impl Switch {
-    pub fn read(&self, device: &Device) -> Result<Option<String>> {
-        let (value, unset) = match self {
-            Self::Setting(name) => (device.shell(&["settings", "get", "global", name])?, "null"),
-            Self::Property(name) => (device.property(name)?, ""),
-        };
-        Ok(Some(value).filter(|value| value != unset))
-    }
-
-    fn write(&self, device: &Device, value: Option<&str>) -> Result<()> {
-        match (self, value) {
-            (Self::Setting(name), Some(value)) => {
-                device.shell(&["settings", "put", "global", name, value])
-            }
-            (Self::Setting(name), None) => device.shell(&["settings", "delete", "global", name]),
-            (Self::Property(name), value) => device.shell(&["setprop", name, value.unwrap_or("")]),
-        }
-        .map(drop)
-    }
-}
-
-impl Display for Switch {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Setting(name) => write!(f, "setting {name}"),
-            Self::Property(name) => write!(f, "property {name}"),
-        }
-    }
-}
 
 pub fn switches_of_interest() -> impl Iterator<Item = Switch> {
     let settings = [ENABLED, APP].into_iter().chain(LAYER_LISTS.map(|list| list.0));
@@ -79,28 +41,17 @@ pub fn switches_of_interest() -> impl Iterator<Item = Switch> {
 /// What is to be changed. Making one checks everything that can be checked, and changes nothing.
 pub struct Plan<'a> {
     app: &'a App<'a>,
-    /// `None` when the app has the library in its APK.
-    library: Option<PathBuf>,
+    route: &'a Route,
     settings: Vec<(Switch, String)>,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(app: &'a App, target: &Target, more_settings: &[(String, String)]) -> Result<Self> {
-        let api = app.device.api_level()?;
-        ensure!(
-            api >= FIRST_API,
-            "Mullion needs Android 8 or later, and the device has API level {api}"
-        );
-        let library = if target.global {
-            None
-        } else {
-            ensure!(
-                api >= FIRST_API_WITH_APP_LAYERS,
-                "Android 8 has no per-app layers; put the library in the APK and use --global"
-            );
-            app.data_directory()?;
-            Some(library::find(target.library.as_deref(), &app.abi)?)
-        };
+    pub fn new(
+        app: &'a App,
+        route: &'a Route,
+        target: &Target,
+        more_settings: &[(String, String)],
+    ) -> Result<Self> {
         let mut settings = Vec::new();
         for (key, value) in target.settings.iter().chain(more_settings) {
             // The layer cannot list properties, so it would never notice an unknown one.
@@ -117,18 +68,22 @@ impl<'a> Plan<'a> {
                 value.clone(),
             ));
         }
-        Ok(Self { app, library, settings })
+        Ok(Self { app, route, settings })
     }
 
     /// Makes all the changes or, as far as the device allows, none.
     pub fn apply(self) -> Result<()> {
         let (device, package) = (self.app.device, self.app.package);
         Changes::undo(device)?;
-        let wanted = [self.settings.clone(), self.layer_switches()?].concat();
+        let wanted =
+            [self.settings.clone(), log_switches(device)?, self.layer_switches()?].concat();
         let old_value = |(switch, _): &(Switch, String)| Ok((switch.clone(), switch.read(device)?));
         let changes = Changes {
             package: package.into(),
-            has_files: self.library.is_some(),
+            user: self.app.user,
+            has_files: matches!(self.route, Route::Copy(_)),
+            relies_on_apk: matches!(self.route, Route::InApk { .. }),
+            new_values: wanted.iter().map(|(_, value)| value.clone()).collect(),
             old_values: wanted.iter().map(old_value).collect::<Result<_>>()?,
         };
         changes.save(device)?;
@@ -142,23 +97,25 @@ impl<'a> Plan<'a> {
     fn change(&self, wanted: &[(Switch, String)]) -> Result<()> {
         let device = self.app.device;
         // Android reads the settings when a process starts.
-        stop(device, self.app.package)?;
-        if let Some(library) = &self.library {
-            device.push(library, STAGED_LIBRARY)?;
-            device.shell(&["chmod", "644", STAGED_LIBRARY])?;
-            self.app.run_as(&["cp", STAGED_LIBRARY, LAYER_LIBRARY])?;
-        } else {
-            terminal::note(
+        self.app.user.stop(device, self.app.package)?;
+        match self.route {
+            Route::Copy(library) => {
+                device.push(library, STAGED_LIBRARY)?;
+                device.shell(&["chmod", "644", STAGED_LIBRARY])?;
+                self.app.run_as(&["cp", STAGED_LIBRARY, LAYER_LIBRARY])?;
+            }
+            Route::InApk { .. } => {}
+            Route::Global => terminal::note(
                 "warning: while debug.vulkan.layers is set, every other Vulkan app that lacks the \
                  library fails in vkCreateInstance",
-            );
+            ),
         }
         wanted.iter().try_for_each(|(switch, value)| switch.write(device, Some(value)))
     }
 
     /// Layers that are already on for this app stay on, after Mullion.
     fn layer_switches(&self) -> Result<Vec<(Switch, String)>> {
-        let (device, is_global) = (self.app.device, self.library.is_none());
+        let (device, is_global) = (self.app.device, matches!(self.route, Route::Global));
         let per_app = [(ENABLED, "1"), (APP, self.app.package)];
         let per_app = per_app.map(|(name, value)| (Switch::Setting(name.into()), value.to_owned()));
         let mut switches = Vec::new();
@@ -182,16 +139,37 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn stop(device: &Device, package: &str) -> Result<()> {
-    device.shell(&["am", "force-stop", package]).map(drop)
+/// Android drops the lines below a level that the user or the vendor may have raised. A tag's own
+/// `log.tag.TAG` overrides every other property that sets one.
+fn log_switches(device: &Device) -> Result<Vec<(Switch, String)>> {
+    let is_set = |name: &str| -> Result<bool> {
+        Ok(!device.property(name)?.is_empty()
+            || !device.property(&format!("persist.{name}"))?.is_empty())
+    };
+    let (is_set_for_all, mut switches) = (is_set("log.tag")?, Vec::new());
+    for (tag, level) in log::TAGS {
+        let name = format!("log.tag.{tag}");
+        if is_set_for_all || is_set(&name)? {
+            switches.push((Switch::Property(name), level.into()));
+        }
+    }
+    Ok(switches)
 }
 
-/// The record on the device of what was changed.
+/// The record on the device of what was changed. An older record lacks the members with a default.
 #[derive(Serialize, Deserialize)]
 pub struct Changes {
     pub package: String,
-    has_files: bool,
-    old_values: Vec<(Switch, Option<String>)>,
+    #[serde(default)]
+    pub user: User,
+    /// Whether the library was copied into the app's directory.
+    pub has_files: bool,
+    #[serde(default)]
+    pub relies_on_apk: bool,
+    pub old_values: Vec<(Switch, Option<String>)>,
+    /// In the same order.
+    #[serde(default)]
+    pub new_values: Vec<String>,
 }
 
 impl Changes {
@@ -201,10 +179,16 @@ impl Changes {
         changes.with_context(|| format!("{RECORD} on the device is damaged; delete it"))
     }
 
+    /// Whether the library in the app's directory is one that `undo` will remove.
+    pub fn copied_to(app: &App) -> Result<bool> {
+        let is_for_app = |it: &Self| it.package == app.package && it.user == app.user;
+        Ok(Self::load(app.device)?.is_some_and(|it| it.has_files && is_for_app(&it)))
+    }
+
     fn save(&self, device: &Device) -> Result<()> {
         let file = tempfile::NamedTempFile::new()?;
         serde_json::to_writer(&file, self)?;
-        device.push(file.path(), RECORD)
+        device.push(&file.into_temp_path(), RECORD)
     }
 
     /// Puts back whatever is on record, and gives the app that it was for.
@@ -219,10 +203,12 @@ impl Changes {
         }
         failure.map_or(Ok(()), Err)?;
         // A running app would go on asking for a library that is gone.
-        stop(device, &changes.package)?;
-        if changes.has_files {
-            // This fails if the app has been uninstalled, which removed the files.
-            let _ = device.shell(&["run-as", &changes.package, "rm", "-f", LAYER_LIBRARY, REPORT]);
+        changes.user.stop(device, &changes.package)?;
+        if changes.has_files || changes.relies_on_apk {
+            let mut words = vec!["rm", "-f", REPORT];
+            words.extend(changes.has_files.then_some(LAYER_LIBRARY));
+            // This fails for an app that is uninstalled or not debuggable, which has no such files.
+            let _ = changes.user.run_as(device, &changes.package, &words);
         }
         device.shell(&["rm", "-f", STAGED_LIBRARY, RECORD])?;
         Ok(Some(changes.package))

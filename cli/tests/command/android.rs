@@ -1,5 +1,8 @@
 //! `mullion android`, against the stand-in for adb in `fixtures/adb`.
 
+mod endings;
+mod routes;
+
 use crate::{fixture, mullion, Exits, Printed};
 use rustix::process::{kill_process, Pid, Signal};
 use std::collections::BTreeMap;
@@ -247,28 +250,11 @@ fn the_serial_number_chooses_among_devices() {
 }
 
 #[test]
-fn the_global_property_reaches_a_release_build_and_comes_with_a_warning() {
-    let phone = Phone::new();
-    phone.with("release-build", "").with("app-log", format!("{START}{ERROR}"));
-    phone.leaves_no_trace(&["run", APP, "--global"], 2).says("its APK lacks the library");
-    phone.with("library-in-apk", "");
-    phone
-        .leaves_no_trace(&["run", APP, "--global", "--report", "r.jsonl"], 1)
-        .says("every other Vulkan app");
-    phone.mullion().args(["report", "r.jsonl"]).exits(0).says(ERROR);
-}
-
-#[test]
 fn the_report_is_fetched_from_the_app() {
     let phone = Phone::new();
     let report = fs::read_to_string(fixture("version-1.jsonl")).unwrap();
     phone.with("app-report", &report).leaves_no_trace(&["run", APP, "--report", "r.jsonl"], 1);
     assert_eq!(phone.read("r.jsonl"), report.trim_end());
-}
-
-#[test]
-fn a_crash_of_the_app_fails_the_run() {
-    Phone::new().with("app-crashes", "").leaves_no_trace(&["run", APP], 139).says("SIGSEGV");
 }
 
 #[test]
