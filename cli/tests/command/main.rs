@@ -1,7 +1,6 @@
 //! The `mullion` command, used as people use it.
 
 mod android;
-mod build_android;
 mod install;
 mod report;
 mod rules;
