@@ -1,9 +1,9 @@
 //! The GLES layer: it shows the window table the EGL surfaces.
 
 use crate::guard::{checked, contained, intercept};
-use crate::output;
 use crate::process::{self, TABLES};
 use crate::window::Connection;
+use crate::{output, stack};
 use mullion_rules::windows::Window;
 use mullion_rules::{Finding, Findings, Kind};
 use std::cell::Cell;
@@ -17,8 +17,6 @@ type Boolean = u32;
 const BAD_ALLOC: i32 = 0x3003;
 const BAD_NATIVE_WINDOW: i32 = 0x300b;
 
-static ACTIVE: AtomicBool = AtomicBool::new(false);
-
 /// What the last `eglCreateWindowSurface` of a thread left for `eglGetError` to finish.
 enum Aftermath {
     /// The layer refused it.
@@ -29,17 +27,7 @@ enum Aftermath {
 }
 
 thread_local! {
-    static CREATING: Cell<Option<Window>> = const { Cell::new(None) };
     static AFTERMATH: Cell<Option<Aftermath>> = const { Cell::new(None) };
-}
-
-pub fn is_active() -> bool {
-    ACTIVE.load(Relaxed)
-}
-
-/// Whether this thread is inside a forwarded `eglCreateWindowSurface` for the window.
-pub fn is_creating_surface_on(window: Window) -> bool {
-    CREATING.get() == Some(window)
 }
 
 /// Defines each hook, with `$next` calling the next layer's function, and `hook_for` to hand them out.
@@ -74,7 +62,10 @@ hooks! {
     fn eglInitialize(display: Pointer, major: *mut i32, minor: *mut i32) -> Boolean = |next| {
         let initialized = next(display, major, minor);
         if initialized != 0 {
-            checked("eglInitialize", || TABLES.egl.record_initialized(display as u64));
+            checked("eglInitialize", || {
+                activate("eglInitialize");
+                TABLES.egl.record_initialized(display as u64)
+            });
         }
         initialized
     };
@@ -128,6 +119,7 @@ fn create(
         call,
         || next(address),
         |forward| {
+            activate(call);
             let (reporter, window) = (output::current(), Window::Android(address as u64));
             // EGL has an error of its own for these.
             if address.is_null() || reporter.objects.is_dead_window(address as usize) {
@@ -141,9 +133,7 @@ fn create(
                 remember(Some(Aftermath::Refused));
                 return next(std::ptr::null_mut());
             };
-            let outer = CREATING.replace(Some(window));
-            let surface = forward();
-            CREATING.set(outer);
+            let surface = connection.enclose(forward);
             if !surface.is_null() {
                 TABLES.egl.record_created(
                     display as u64,
@@ -170,15 +160,21 @@ fn finish_creation(error: i32) -> i32 {
     error
 }
 
-#[no_mangle]
-extern "C" fn AndroidGLESLayer_Initialize(_layer: Pointer, _next_function: Pointer) {
-    const CALL: &str = "AndroidGLESLayer_Initialize";
-    ACTIVE.store(true, Relaxed);
-    checked(CALL, || {
+/// Android's UI renderer uses EGL in every app, which says nothing of whether the app is checked.
+fn activate(call: &'static str) {
+    static DONE: AtomicBool = AtomicBool::new(false);
+    if !DONE.load(Relaxed) && stack::is_from_app(&stack::here()) && !DONE.swap(true, Relaxed) {
         let reporter = output::current();
         process::activate(&reporter);
-        reporter.complain(CALL);
-    });
+        reporter.complain(call);
+    }
+}
+
+/// libEGL holds its initialisation lock here, and an allocator that uses EGL would wait for it for
+/// ever. So the self-test, which allocates a buffer, is left to the first call.
+#[no_mangle]
+extern "C" fn AndroidGLESLayer_Initialize(_layer: Pointer, _next_function: Pointer) {
+    process::EGL_IS_WATCHED.store(true, Relaxed);
 }
 
 /// # Safety

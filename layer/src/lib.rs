@@ -8,6 +8,7 @@
 #![allow(non_snake_case)]
 
 mod egl;
+mod exit;
 mod guard;
 mod openxr;
 mod output;

@@ -1,20 +1,20 @@
-//! What happens once in a process: the tables, the start-up line and the final account.
+//! What happens once in a process: the tables and the start-up line.
 
+use crate::exit;
 use crate::output::{self, Reporter};
-use crate::{egl, guard};
 use mullion_rules::Tables;
 use once_cell::sync::Lazy;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Never dropped: other threads may still be in the layer while the process exits.
 pub static TABLES: Lazy<Tables> = Lazy::new(|| Tables::new(output::history::HISTORY));
 
-/// The process in which the layer became active. A forked child has another ID.
-static ACTIVE_IN: AtomicU32 = AtomicU32::new(0);
+/// Whether the library has been loaded as a GLES layer, and so sees EGL's surfaces.
+pub static EGL_IS_WATCHED: AtomicBool = AtomicBool::new(false);
 
 /// Announces the layer wherever `reporter` writes, unless that has been done.
 pub fn activate(reporter: &Reporter) {
-    let first = ACTIVE_IN.compare_exchange(0, std::process::id(), Relaxed, Relaxed).is_ok();
+    exit::expect();
     let wanted = reporter.settings.reference_checks && reporter.objects.ndk().is_some();
     let counted = reporter.objects.are_counted();
     let checks = [
@@ -22,7 +22,7 @@ pub fn activate(reporter: &Reporter) {
         ("swapchains", true),
         ("buffers", true),
         ("references", counted),
-        ("egl", egl::is_active()),
+        ("egl", EGL_IS_WATCHED.load(Relaxed)),
     ];
     let checks: Vec<_> =
         checks.iter().filter(|(_, on)| *on).map(|(name, _)| name.to_string()).collect();
@@ -31,22 +31,5 @@ pub fn activate(reporter: &Reporter) {
             "this platform's reference counts are not where they are expected. The checks for leaked \
              and over-released buffers and windows are off; all others are active.",
         );
-    }
-    if first && cfg!(target_os = "android") {
-        // SAFETY: the function stays valid, since the library is never unloaded.
-        unsafe { libc::atexit(finish) };
-    }
-}
-
-/// glibc runs this after every `atexit` handler, so a buffer that a static object's destructor
-/// releases is not taken for a leak. Bionic does not run it at exit.
-#[cfg(not(target_os = "android"))]
-#[used]
-#[link_section = ".fini_array"]
-static FINISH: extern "C" fn() = finish;
-
-extern "C" fn finish() {
-    if ACTIVE_IN.load(Relaxed) == std::process::id() {
-        guard::checked("exit", || output::current().finish(TABLES.check_exit()));
     }
 }

@@ -1,12 +1,19 @@
 //! Connecting a surface to a window, which Vulkan and EGL do alike.
 
 use crate::output::{Reporter, Results};
-use crate::process::TABLES;
-use crate::{egl, stack};
+use crate::process::{EGL_IS_WATCHED, TABLES};
+use crate::stack;
 use mullion_rules::swapchains::WindowSize;
 use mullion_rules::windows::{explain_refusal, Claim, Holder, Refused, Window};
 use mullion_rules::{Code, Finding, Findings, Kind};
+use std::cell::Cell;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::Arc;
+
+thread_local! {
+    /// The window that this thread's call further up the stack is making a surface on.
+    static ENCLOSING: Cell<Option<Window>> = const { Cell::new(None) };
+}
 
 /// A surface on its way to the platform. Dropping it gives the window back.
 pub struct Connection<'a> {
@@ -30,7 +37,7 @@ impl<'a> Connection<'a> {
         let windows = &TABLES.windows;
         let holder = Holder::new(kind, stack::here());
         // ANGLE makes its EGL surface out of a Vulkan surface. The EGL call has been judged.
-        if egl::is_creating_surface_on(window) {
+        if ENCLOSING.get() == Some(window) {
             reporter.judge(call, results, findings)?;
             return Ok(Self {
                 reporter,
@@ -55,6 +62,14 @@ impl<'a> Connection<'a> {
         Ok(Self { reporter, window, claim, holder, explained })
     }
 
+    /// Forwards a creation that may make another surface on the same window.
+    pub fn enclose<R>(&self, forward: impl FnOnce() -> R) -> R {
+        let outer = ENCLOSING.replace(Some(self.window));
+        let result = forward();
+        ENCLOSING.set(outer);
+        result
+    }
+
     /// The platform has created the surface, and so holds a reference to the window.
     pub fn commit(self, handle: u64) -> Arc<Holder> {
         self.claim.commit(handle, || match self.window {
@@ -76,7 +91,7 @@ impl<'a> Connection<'a> {
             explain_refusal(
                 &TABLES.windows,
                 window,
-                Refused { abandoned, egl_visible: egl::is_active() },
+                Refused { abandoned, egl_visible: EGL_IS_WATCHED.load(Relaxed) },
             )
         })
     }

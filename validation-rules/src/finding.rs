@@ -1,7 +1,7 @@
 //! What a rule says when it is broken.
 
 use crate::catalogue::{Refusal, Rule};
-use crate::{CallSite, Identity, Object};
+use crate::{CallSite, Identity, Kind, Object};
 use mullion_report::Severity;
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -27,6 +27,8 @@ pub struct Finding {
     pub objects: Vec<Object>,
     /// What the program did before, and where.
     pub sites: Vec<(&'static str, CallSite)>,
+    /// For those of `sites` that made an object: the index of the site, and the object's kind.
+    pub subjects: Vec<(usize, Kind)>,
     pub refusal: Refusal,
     pub code: Code,
     /// Its cause has been reported before: it may refuse the call, but is not shown again.
@@ -42,6 +44,7 @@ impl Rule {
             help: self.fix.into(),
             objects: Vec::new(),
             sites: Vec::new(),
+            subjects: Vec::new(),
             refusal: self.refusal(),
             code: Code::ValidationFailed,
             repeated: false,
@@ -67,7 +70,13 @@ impl Finding {
 
     /// Names the other party, with the place where it was created.
     pub fn against(self, party: &Identity) -> Self {
-        self.about(party.object()).at("created", &party.created)
+        self.about(party.object()).created(party)
+    }
+
+    /// Says where an object was created.
+    pub fn created(mut self, party: &Identity) -> Self {
+        self.subjects.push((self.sites.len(), party.kind()));
+        self.at("created", &party.created)
     }
 
     pub fn at(mut self, role: &'static str, site: &CallSite) -> Self {

@@ -4,7 +4,7 @@
 //! and over. A walk is kept together with the stack slots that held its return addresses. If the
 //! stack pointer and all those slots are the same next time, so is the stack.
 
-use super::modules;
+use super::{modules, tags};
 use mullion_rules::Stack;
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -33,7 +33,7 @@ thread_local! {
 }
 
 /// # Safety
-/// `address` lies in a live frame of this thread's stack.
+/// `address` lies in a live frame of this thread's stack, and tag checks are suspended.
 unsafe fn stack_word(address: usize) -> usize {
     // SAFETY: the caller's promise. The read is volatile since the compiler does not own the slot.
     unsafe { (address as *const usize).read_volatile() }
@@ -41,10 +41,12 @@ unsafe fn stack_word(address: usize) -> usize {
 
 impl Walk {
     fn is_current(&self, bottom: usize) -> bool {
-        // SAFETY: each slot is read only once all those below it have matched, which shows that
-        // the frame holding it is there again.
         self.bottom == bottom
-            && self.slots.iter().all(|&(address, word)| unsafe { stack_word(address) } == word)
+            && tags::unchecked(|| {
+                // SAFETY: each slot is read only once all those below it have matched, which shows
+                // that the frame holding it is there again.
+                self.slots.iter().all(|&(address, word)| unsafe { stack_word(address) } == word)
+            })
     }
 }
 
@@ -84,7 +86,7 @@ fn unwind(bottom: usize) -> (Arc<Stack>, Option<Vec<(usize, usize)>>) {
             return false;
         }
         if top > bottom {
-            let slot = find_slot(floor, top, address);
+            let slot = tags::unchecked(|| find_slot(floor, top, address));
             slots = slots.take().zip(slot).map(|(mut slots, slot)| {
                 slots.push(slot);
                 slots

@@ -6,12 +6,13 @@ use super::commands::InstanceCommands;
 use super::debug::Callbacks;
 use super::link::{self, InstanceLink};
 use super::registry::Registry;
-use super::{forward, layer_settings, texts};
+use super::{forward, layer_settings, text, texts};
 use crate::guard::{checked, contained};
 use crate::output::{self, Reporter};
 use crate::process::{self, TABLES};
 use crate::stack;
 use ash::vk::{self, Handle};
+use mullion_settings::Mode;
 use std::sync::Arc;
 
 /// The surface extensions whose creation commands are hooked.
@@ -92,15 +93,23 @@ unsafe fn try_create(
         let extensions = texts(info.pp_enabled_extension_names, info.enabled_extension_count);
         (chain, link.get_instance_proc_addr, next, extensions, layer_settings::read(chain))
     };
-    let reporter = Arc::new(Reporter::new(&settings));
-    let callbacks = Callbacks::new(chain);
-    output::make_current(&reporter);
-    callbacks.with_chained(&reporter, || {
-        checked(CALL, || {
-            process::activate(&reporter);
-            reporter.complain(CALL);
-        })
-    });
+    // SAFETY: as the caller promises.
+    let is_ui_renderer = unsafe { is_ui_renderer(info) };
+    let mut reporter = Reporter::new(&settings);
+    if is_ui_renderer {
+        // It aborts the process when a call fails.
+        reporter.settings.mode = Mode::Observe;
+    }
+    let (reporter, callbacks) = (Arc::new(reporter), Callbacks::new(chain));
+    if !is_ui_renderer {
+        output::make_current(&reporter);
+        callbacks.with_chained(&reporter, || {
+            checked(CALL, || {
+                process::activate(&reporter);
+                reporter.complain(CALL);
+            })
+        });
+    }
 
     // SAFETY: the next layer gets what this one was given.
     let result = unsafe { next(info, allocator, output) };
@@ -129,6 +138,18 @@ unsafe fn try_create(
         INSTANCES.insert(handle.as_raw() as usize, Arc::new(instance));
     }
     Some(result)
+}
+
+/// Android's UI renderer shares the app's process. Its instance says nothing of the app's wishes,
+/// nor of whether the app is checked.
+///
+/// # Safety
+/// The application info is null or valid, with a null or terminated name.
+unsafe fn is_ui_renderer(info: &vk::InstanceCreateInfo<'_>) -> bool {
+    // SAFETY: as the caller promises.
+    let name =
+        unsafe { info.p_application_info.as_ref().and_then(|it| text(it.p_application_name)) };
+    name.as_deref() == Some("android framework")
 }
 
 pub unsafe extern "system" fn destroy(

@@ -4,7 +4,7 @@ rules! { "Window ownership"
         "A surface made to probe the device, or left over from before a pause, was not destroyed.",
         "Destroy that surface first, or reuse it. Android allows one surface per window.";
     ABANDONED = "MULLION-window-abandoned": Error, Never,
-        "A surface is created, or swapchains are made again and again, on a window that is gone.",
+        "A window that is gone is used again and again, or a surface is created on it.",
         "The window was kept after surfaceDestroyed, or only the swapchain is rebuilt after VK_ERROR_SURFACE_LOST_KHR.",
         "Destroy the swapchain and the surface, wait for the new window, and create a new surface on it.";
     OVER_RELEASED = "MULLION-window-over-released": Error, Never,

@@ -18,7 +18,7 @@ pub(super) fn in_use(window: Window, holder: &Holder) -> Finding {
                 "{object} already belongs to the {kind} that another thread is creating."
             ))
             .about(object)
-            .at("created", &identity.created)
+            .created(identity)
     } else {
         let detail = match identity.kind() {
             Kind::EglSurface => "",
@@ -101,7 +101,8 @@ fn unseen_holder(window: Window, egl_visible: bool) -> Finding {
         .broken(format!(
             "The platform refused {} as being in use. {ruled_out}, and it is not abandoned. That \
              leaves: {egl}a CPU lock (ANativeWindow_lock or lockCanvas), which keeps the window for \
-             good, even after unlockAndPost; a media decoder or camera; or a surface on another \
+             good, even after unlockAndPost; a media decoder or camera; Android's UI renderer, if this \
+             is the activity's own window or a lockHardwareCanvas; or a surface on another \
              ANativeWindow for the same queue.",
             window.object()
         ))

@@ -12,7 +12,7 @@ use crate::table::HandleTable;
 use crate::{CallSite, Finding, Findings, History, Identity, Kind, Object, Pin};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,6 +75,7 @@ struct Record {
     /// How often it was found idle while its count could not be read.
     blind_visits: u8,
     queued: bool,
+    life: Option<u64>,
 }
 
 pub struct Windows {
@@ -119,6 +120,14 @@ impl Windows {
         self.remove_holder(window, holder);
         self.history.note(false, || (window.object(), holder.identity.object()));
         findings
+    }
+
+    /// A number that stays the same from one surface on a window to the next, and differs for
+    /// another window at the same address. Ask while the window has a surface.
+    pub fn life(&self, window: Window) -> u64 {
+        static LIVES: AtomicU64 = AtomicU64::new(1);
+        let Some(mut record) = self.records.get_mut(&window) else { return 0 };
+        *record.life.get_or_insert_with(|| LIVES.fetch_add(1, Relaxed))
     }
 
     /// The swapchain that an OpenXR runtime made this window for.
