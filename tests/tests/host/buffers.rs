@@ -101,6 +101,15 @@ fn locks_check_their_arguments_and_describe_the_rows() {
             AHardwareBuffer_lock(it.raw(), access, -1, region, &mut null_mut())
         };
         assert_eq!(lock(&buffer, usage::SAMPLED, null()), -libc::EINVAL);
+        let for_reading =
+            HardwareBuffer::allocate(&desc(4, 4, 1, format::RGBA8, usage::CPU_READ)).unwrap();
+        let for_gpu =
+            HardwareBuffer::allocate(&desc(4, 4, 1, format::RGBA8, usage::SAMPLED)).unwrap();
+        assert_eq!(lock(&buffer, 0, null()), -libc::EINVAL);
+        assert_eq!(lock(&for_reading, usage::CPU_WRITE, null()), -libc::EINVAL);
+        assert_eq!(lock(&for_gpu, usage::CPU_READ, null()), -libc::EINVAL);
+        const READ_RARELY: u64 = 2;
+        assert_eq!(lock(&for_reading, READ_RARELY, null()), 0);
         assert_eq!(lock(&layered, usage::CPU_READ, null()), -libc::ENOSYS);
         assert_eq!(
             lock(&buffer, usage::CPU_READ, &ARect { left: 0, top: 0, right: 6, bottom: 3 }),

@@ -4,6 +4,8 @@ use crate::support::*;
 use mullion_tests::prelude::*;
 use vk::{ExternalMemoryFeatureFlags as Features, ImageUsageFlags as Usage};
 
+const FOR_CPU: u64 = usage::CPU_READ | usage::CPU_WRITE;
+
 #[test]
 fn the_cpu_reads_a_gpu_clear_through_an_export_and_the_reverse() {
     passes_validated(host(), &IMAGE_ON_HOST_POINTER, || {
@@ -13,7 +15,7 @@ fn the_cpu_reads_a_gpu_clear_through_an_export_and_the_reverse() {
         let buffer = gpu.export(*image.memory).unwrap();
         let desc = buffer.describe();
         assert_eq!((desc.width, desc.height, desc.layers, desc.format), (31, 17, 1, format::RGBA8));
-        assert_eq!(desc.usage, usage::SAMPLED | usage::FRAMEBUFFER);
+        assert_eq!(desc.usage, usage::SAMPLED | usage::FRAMEBUFFER | FOR_CPU);
         buffer.read().assert_filled_with(GREEN);
         buffer.fill(BLUE);
         gpu.read_shared(*image.handle, extent(31, 17)).assert_filled_with(BLUE);
@@ -34,7 +36,7 @@ fn the_gpu_copies_from_an_imported_blob_to_an_exported_one() {
         let target = gpu.export(*to.memory).unwrap();
         assert_eq!(
             (target.describe().format, target.describe().usage),
-            (format::BLOB, usage::DATA_BUFFER)
+            (format::BLOB, usage::DATA_BUFFER | FOR_CPU)
         );
         assert_eq!(target.with_bytes(|bytes| bytes.to_vec()), pattern(4099, 0));
 
@@ -89,7 +91,7 @@ fn format_queries_follow_the_equivalence_tables() {
             );
         }
         for info in [
-            rgba.format(vk::Format::B8G8R8A8_UNORM),
+            rgba.format(vk::Format::R32_SFLOAT),
             rgba.image_type(vk::ImageType::TYPE_3D),
             depth.usage(Usage::STORAGE),
         ] {

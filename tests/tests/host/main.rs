@@ -1,6 +1,8 @@
 //! The host platform's own behaviour. Mullion's layer is off, except in `passes_validated`.
 
 mod buffers;
+mod callbacks;
+mod camera_formats;
 mod export_import;
 mod faults;
 mod layouts;
@@ -12,5 +14,6 @@ mod readers;
 mod support;
 mod surfaces;
 mod swapchains;
+mod sync_files;
 mod windows;
 mod yuv;

@@ -12,7 +12,7 @@ const NO_BUFFER_AVAILABLE: i32 = -30001;
 const MAX_IMAGES_ACQUIRED: i32 = -30002;
 const INVALID_OBJECT: i32 = -10003;
 
-fn next(reader: *mut AImageReader) -> Result<*mut AImage, i32> {
+pub fn next(reader: *mut AImageReader) -> Result<*mut AImage, i32> {
     let mut image = null_mut();
     // SAFETY: the reader is alive.
     match unsafe { AImageReader_acquireNextImage(reader, &mut image) } {
@@ -22,7 +22,7 @@ fn next(reader: *mut AImageReader) -> Result<*mut AImage, i32> {
 }
 
 /// A reference of the caller's own to an image's buffer.
-fn buffer_of(image: *mut AImage) -> HardwareBuffer {
+pub fn buffer_of(image: *mut AImage) -> HardwareBuffer {
     let mut raw = null_mut();
     // SAFETY: the image is alive and lends its buffer.
     unsafe {

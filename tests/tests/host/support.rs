@@ -5,10 +5,13 @@ use std::slice;
 
 /// What the Khronos layer says of any resource, of an image and of a buffer on a host pointer.
 const NOT_IMPORTABLE: &str = "VUID-VkImportMemoryWin32HandleInfoKHR-handleType-09861";
-pub const IMAGE_ON_HOST_POINTER: [&str; 2] =
-    [NOT_IMPORTABLE, "VUID-vkBindImageMemory-memory-02989"];
-pub const BUFFER_ON_HOST_POINTER: [&str; 2] =
-    [NOT_IMPORTABLE, "VUID-vkBindBufferMemory-memory-02985"];
+pub const IMAGE_ON_HOST_POINTER: [&str; 3] =
+    [NOT_IMPORTABLE, "VUID-vkBindImageMemory-memory-02989", "VUID-vkBindImageMemory-memory-02729"];
+pub const BUFFER_ON_HOST_POINTER: [&str; 3] = [
+    NOT_IMPORTABLE,
+    "VUID-vkBindBufferMemory-memory-02985",
+    "VUID-vkBindBufferMemory-memory-02727",
+];
 
 pub fn host() -> Scenario {
     scenario().no_layer()

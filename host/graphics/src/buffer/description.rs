@@ -9,6 +9,7 @@ use ash::vk;
 pub mod usage {
     pub const CPU_READ: u64 = 0xF;
     pub const CPU_READ_OFTEN: u64 = 0x3;
+    pub const CPU_WRITE: u64 = 0xF0;
     pub const CPU_WRITE_OFTEN: u64 = 0x30;
     pub const CPU: u64 = 0xFF;
     pub const SAMPLED: u64 = 1 << 8;
@@ -89,7 +90,7 @@ impl Description {
                 let even = self.width.is_multiple_of(2) && self.height.is_multiple_of(2);
                 fits && even && self.layers == 1 && !self.uses(MIPMAP)
             }
-            Kind::Packed | Kind::DepthThenStencil => {
+            Kind::Packed | Kind::DepthThenStencil | Kind::Samples(_) => {
                 let for_gpu = self.uses(SAMPLED | FRAMEBUFFER | DATA_BUFFER | CUBE_MAP | MIPMAP);
                 fits && (format.driver != vk::Format::UNDEFINED || !for_gpu)
             }

@@ -6,14 +6,21 @@ pub const RGBA8: u32 = 1;
 pub const RGBX8: u32 = 2;
 pub const RGB8: u32 = 3;
 pub const RGB565: u32 = 4;
+pub const BGRA8: u32 = 5;
 pub const RGBA16F: u32 = 0x16;
+pub const RAW16: u32 = 0x20;
 pub const BLOB: u32 = 0x21;
 /// `IMPLEMENTATION_DEFINED`, which cameras and decoders use.
 pub const PRIVATE: u32 = 0x22;
 pub const YUV420: u32 = 0x23;
+pub const RAW_OPAQUE: u32 = 0x24;
+pub const RAW10: u32 = 0x25;
+pub const RAW12: u32 = 0x26;
 pub const RGB10A2: u32 = 0x2B;
 pub const P010: u32 = 0x36;
 pub const R8: u32 = 0x38;
+pub const Y8: u32 = u32::from_le_bytes(*b"Y8  ");
+pub const Y16: u32 = u32::from_le_bytes(*b"Y16 ");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -24,13 +31,15 @@ pub enum Kind {
     DepthThenStencil,
     /// A plane of luma, then one of Cb, Cr pairs at half the width and height.
     Yuv,
+    /// One plane of a sensor's samples with this many bits each, in rows of a multiple of 16.
+    Samples(usize),
 }
 
 #[derive(Clone, Copy)]
 pub struct Format {
     pub code: u32,
     pub kind: Kind,
-    /// The size of a pixel in the first plane.
+    /// The size of a pixel in the first plane; 0 if that is not a whole number of bytes.
     pub bytes: usize,
     /// The format of the driver's images over such memory; undefined if SwiftShader has none.
     pub driver: vk::Format,
@@ -40,11 +49,12 @@ const fn entry(code: u32, kind: Kind, bytes: usize, driver: vk::Format) -> Forma
     Format { code, kind, bytes, driver }
 }
 
-const FORMATS: [Format; 19] = [
+const FORMATS: [Format; 26] = [
     entry(RGBA8, Kind::Packed, 4, vk::Format::R8G8B8A8_UNORM),
     entry(RGBX8, Kind::Packed, 4, vk::Format::R8G8B8A8_UNORM),
     entry(RGB8, Kind::Packed, 3, vk::Format::UNDEFINED),
     entry(RGB565, Kind::Packed, 2, vk::Format::R5G6B5_UNORM_PACK16),
+    entry(BGRA8, Kind::Packed, 4, vk::Format::B8G8R8A8_UNORM),
     entry(RGBA16F, Kind::Packed, 8, vk::Format::R16G16B16A16_SFLOAT),
     entry(BLOB, Kind::Blob, 1, vk::Format::UNDEFINED),
     entry(PRIVATE, Kind::Yuv, 1, vk::Format::G8_B8R8_2PLANE_420_UNORM),
@@ -60,6 +70,12 @@ const FORMATS: [Format; 19] = [
     entry(R8, Kind::Packed, 1, vk::Format::R8_UNORM),
     entry(0x39, Kind::Packed, 2, vk::Format::R16_UINT),
     entry(0x3A, Kind::Packed, 4, vk::Format::R16G16_UINT),
+    entry(RAW16, Kind::Samples(16), 2, vk::Format::UNDEFINED),
+    entry(RAW12, Kind::Samples(12), 0, vk::Format::UNDEFINED),
+    entry(RAW10, Kind::Samples(10), 0, vk::Format::UNDEFINED),
+    entry(RAW_OPAQUE, Kind::Samples(16), 0, vk::Format::UNDEFINED),
+    entry(Y16, Kind::Samples(16), 2, vk::Format::UNDEFINED),
+    entry(Y8, Kind::Samples(8), 1, vk::Format::UNDEFINED),
 ];
 
 impl Format {
@@ -91,5 +107,39 @@ impl Format {
     pub fn equivalent_to(vulkan: vk::Format) -> Option<Self> {
         let defined = vulkan != vk::Format::UNDEFINED;
         FORMATS.into_iter().find(|format| defined && format.equivalent() == vulkan)
+    }
+}
+
+/// The formats of an `AImageReader` that are a buffer's format and a data space together.
+pub mod of_reader {
+    use super::*;
+
+    pub const JPEG: u32 = 0x100;
+    const JFIF: i32 = 0x08C2_0000;
+    const DEPTH: i32 = 0x1000;
+
+    /// The reader's format, the buffer's, the data space, and the first release that has it.
+    const TABLE: [(u32, u32, i32, u32); 8] = [
+        (JPEG, BLOB, JFIF, 10),
+        (0x101, BLOB, DEPTH, 10),        // DEPTH_POINT_CLOUD
+        (0x6965_6963, BLOB, 0x1002, 10), // DEPTH_JPEG
+        (0x4845_4946, BLOB, 0x1004, 10), // HEIC
+        (0x4436_3159, Y16, DEPTH, 10),   // DEPTH16
+        (0x1002, RAW16, DEPTH, 10),      // RAW_DEPTH
+        (0x1003, RAW10, DEPTH, 12),      // RAW_DEPTH10
+        (YUV420, YUV420, JFIF, 10),
+    ];
+
+    /// The buffer format and data space behind a reader's format, if a reader can have it.
+    pub fn split(code: u32) -> Option<(u32, i32)> {
+        let row = TABLE.iter().find(|row| row.0 == code && row.3 <= crate::config::release());
+        let plain = Format::standard(code).filter(|_| code != BLOB).map(|_| (code, 0));
+        row.map(|row| (row.1, row.2)).or(plain)
+    }
+
+    /// The reader's format for buffers of this format and data space.
+    pub fn join(buffer: u32, data_space: i32) -> u32 {
+        let row = TABLE.iter().find(|row| (row.1, row.2) == (buffer, data_space));
+        row.map_or(if buffer == BLOB { JPEG } else { buffer }, |row| row.0)
     }
 }

@@ -20,7 +20,7 @@ pub struct Plane {
 #[derive(Clone)]
 pub struct Layout {
     pub format: Format,
-    /// The row length of the first plane, in pixels.
+    /// The row length of the first plane, in pixels; in bytes where a pixel is not a whole number of them.
     pub stride: u32,
     pub size: usize,
     /// What the CPU sees of the first level and layer: the pixels, or Y, Cb and Cr.
@@ -42,13 +42,19 @@ impl Layout {
         };
 
         let bytes = format.bytes;
-        let stride = if format.kind == Kind::Blob { width } else { padded(width) };
-        let row_stride = stride * bytes;
+        let stride = match format.kind {
+            Kind::Blob => width,
+            Kind::Samples(bits) if bytes == 0 => width.next_multiple_of(16) * bits / 8,
+            Kind::Samples(_) => width.next_multiple_of(16),
+            _ => padded(width),
+        };
+        let row_stride = stride * bytes.max(1);
         let mut planes =
             vec![Plane { offset: 0, pixel_stride: bytes, row_stride, length: row_stride * height }];
         let first = plane_size(width, height, bytes);
         let size = match format.kind {
             Kind::Blob => width,
+            Kind::Samples(_) => row_stride * height * description.layers as usize,
             Kind::Packed => first,
             Kind::DepthThenStencil => first + plane_size(width, height, 1),
             Kind::Yuv => {

@@ -71,6 +71,11 @@ fn lock<'a>(
     if layers > 1 {
         return Err(Status::INVALID_OPERATION);
     }
+    // The allocator's own rule: some access is asked for, and the buffer was made for it.
+    let is_allowed = |kind| access & kind == 0 || buffer.description.uses(kind);
+    if access == 0 || !is_allowed(usage::CPU_READ) || !is_allowed(usage::CPU_WRITE) {
+        return Err(Status::BAD_VALUE);
+    }
     let within = |start: i32, end: i32, side: u32| start >= 0 && i64::from(end) <= side.into();
     if region.is_some_and(|r| !within(r.left, r.right, width) || !within(r.top, r.bottom, height)) {
         return Err(Status::BAD_VALUE);

@@ -2,14 +2,18 @@
 
 use super::{answer, MediaStatus, INVALID_PARAMETER};
 use crate::buffer::description::usage;
+use crate::buffer::format::of_reader;
 use crate::buffer::layout::Plane;
 use crate::buffer::{await_fence, format, AHardwareBuffer};
 use crate::ffi::Out;
 use crate::window::queue::{Consumer, Frame};
+use crate::window::Size;
 use ndk_sys::AImageCropRect;
 use parking_lot::Mutex;
 use std::ffi::c_int;
 use std::sync::Arc;
+
+const UNSUPPORTED: MediaStatus = MediaStatus::AMEDIA_ERROR_UNSUPPORTED;
 
 /// The frames that a reader has handed out as images. A free place holds `None`.
 #[derive(Default)]
@@ -20,6 +24,7 @@ impl Acquired {
     pub fn add(
         self: &Arc<Self>,
         consumer: Consumer,
+        reader_size: Size,
         take: impl FnOnce() -> Result<Frame, MediaStatus>,
     ) -> Result<AImage, MediaStatus> {
         let mut frames = self.0.lock();
@@ -27,7 +32,7 @@ impl Acquired {
         let place = frames.iter().position(Option::is_none);
         let place = place.ok_or(MediaStatus::AMEDIA_IMGREADER_MAX_IMAGES_ACQUIRED)?;
         frames[place] = Some(take()?);
-        Ok(AImage { frames: self.clone(), place, consumer })
+        Ok(AImage { frames: self.clone(), place, consumer, reader_size })
     }
 
     /// Takes the frames back. Their images can then only be deleted.
@@ -40,6 +45,7 @@ pub struct AImage {
     frames: Arc<Acquired>,
     place: usize,
     consumer: Consumer,
+    reader_size: Size,
 }
 
 impl AImage {
@@ -47,6 +53,19 @@ impl AImage {
         let frames = self.frames.0.lock();
         let frame = frames.get(self.place).and_then(Option::as_ref);
         frame.map(read).ok_or(MediaStatus::AMEDIA_ERROR_INVALID_OBJECT)
+    }
+
+    fn format(&self) -> u32 {
+        of_reader::join(self.consumer.format, self.consumer.data_space)
+    }
+
+    /// A BLOB's own width is its length in bytes.
+    fn size(&self, frame: &Frame) -> Size {
+        let buffer = frame.buffer.description;
+        match buffer.format {
+            format::BLOB => self.reader_size,
+            _ => Size { width: buffer.width, height: buffer.height },
+        }
     }
 
     fn planes<'a>(&self, frame: &'a Frame) -> &'a [Plane] {
@@ -61,13 +80,25 @@ impl AImage {
     fn plane(&self, index: c_int) -> Result<(Plane, *mut u8), MediaStatus> {
         let found = self.read(|frame| {
             let plane = self.planes(frame).get(usize::try_from(index).ok()?)?;
-            Some((*plane, frame.buffer.address(plane.offset)))
+            let picture = jpeg_length(frame).filter(|_| self.format() == of_reader::JPEG);
+            let length = picture.unwrap_or(plane.length);
+            Some((Plane { length, ..*plane }, frame.buffer.address(plane.offset)))
         })?;
         if self.consumer.usage & usage::CPU_READ == 0 {
             return Err(MediaStatus::AMEDIA_IMGREADER_CANNOT_LOCK_IMAGE);
         }
         found.ok_or(INVALID_PARAMETER)
     }
+}
+
+/// A camera ends a JPEG's buffer with a mark and the picture's length.
+fn jpeg_length(frame: &Frame) -> Option<usize> {
+    let buffer = &frame.buffer;
+    let start =
+        buffer.layout.size.checked_sub(8).filter(|_| buffer.layout.format.code == format::BLOB)?;
+    // SAFETY: these are the last 8 bytes of the buffer, which the frame keeps mapped.
+    let [mark, length] = unsafe { buffer.address(start).cast::<[u32; 2]>().read_unaligned() };
+    (mark as u16 == 0xFF && length != 0).then_some(length as usize)
 }
 
 impl Drop for AImage {
@@ -85,8 +116,18 @@ extern "C" fn AImage_delete(image: Option<Box<AImage>>) {
 
 #[no_mangle]
 extern "C" fn AImage_deleteAsync(image: Option<Box<AImage>>, fence: c_int) {
-    await_fence(fence);
-    drop(image);
+    // As on Android, the image's place is free at once, and only its buffer waits for the fence.
+    let lease = image.and_then(|image| image.read(|frame| frame.buffer.clone()).ok());
+    if crate::vulkan::sync::is_signalled(fence) {
+        return await_fence(fence);
+    }
+    let waiter = std::thread::Builder::new().name("ReleaseFence".into()).spawn(move || {
+        await_fence(fence);
+        drop(lease);
+    });
+    if waiter.is_err() {
+        await_fence(fence);
+    }
 }
 
 /// Exports calls that read one value from an image's frame.
@@ -101,9 +142,9 @@ macro_rules! getters {
 }
 
 getters! {
-    AImage_getWidth -> u32: |_, frame| frame.buffer.description.width;
-    AImage_getHeight -> u32: |_, frame| frame.buffer.description.height;
-    AImage_getFormat -> u32: |image, _| image.consumer.format;
+    AImage_getWidth -> u32: |image, frame| image.size(frame).width;
+    AImage_getHeight -> u32: |image, frame| image.size(frame).height;
+    AImage_getFormat -> u32: |image, _| image.format();
     AImage_getTimestamp -> i64: |_, frame| frame.timestamp;
     AImage_getDataSpace -> i32: |_, frame| frame.data_space;
     AImage_getNumberOfPlanes -> i32: |image, frame| image.planes(frame).len() as i32;
@@ -122,7 +163,10 @@ extern "C" fn AImage_getPlanePixelStride(
     index: c_int,
     out: Option<Out<i32>>,
 ) -> MediaStatus {
-    answer(image, out, |image| Ok(image.plane(index)?.0.pixel_stride as i32))
+    answer(image, out, |image| match image.plane(index)?.0.pixel_stride {
+        stride if stride == 0 || image.consumer.format == format::BLOB => Err(UNSUPPORTED),
+        stride => Ok(stride as i32),
+    })
 }
 
 #[no_mangle]
@@ -131,7 +175,10 @@ extern "C" fn AImage_getPlaneRowStride(
     index: c_int,
     out: Option<Out<i32>>,
 ) -> MediaStatus {
-    answer(image, out, |image| Ok(image.plane(index)?.0.row_stride as i32))
+    answer(image, out, |image| match (image.plane(index)?.0.row_stride, image.consumer.format) {
+        (_, format::BLOB | format::RAW_OPAQUE) => Err(UNSUPPORTED),
+        (stride, _) => Ok(stride as i32),
+    })
 }
 
 #[no_mangle]

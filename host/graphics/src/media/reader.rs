@@ -4,7 +4,7 @@ use super::image::{AImage, Acquired};
 use super::listeners::{Callbacks, ImageListener, Listeners, RemovalListener};
 use super::{answer, MediaStatus, INVALID_PARAMETER};
 use crate::buffer::description::usage;
-use crate::buffer::format::{self, Format, Kind};
+use crate::buffer::format::{self, of_reader, Format};
 use crate::ffi::Out;
 use crate::window::queue::{Consumer, Queue, MAX_BUFFERS};
 use crate::window::{ANativeWindow, Size, Window};
@@ -24,7 +24,7 @@ struct AImageReader {
 impl AImageReader {
     fn acquire(&self, latest: bool) -> Result<*mut AImage, MediaStatus> {
         let consumer = self.queue.consumer;
-        let image = self.acquired.add(consumer, || {
+        let image = self.acquired.add(consumer, self.size, || {
             let frame = self.queue.acquire(latest);
             let frame = frame.ok_or(MediaStatus::AMEDIA_IMGREADER_NO_BUFFER_AVAILABLE)?;
             let opaque = |code| if code == format::RGBX8 { format::RGBA8 } else { code };
@@ -56,9 +56,8 @@ extern "C" fn AImageReader_newWithDataSpace(
     answer(Size::new(width, height).ok().filter(|size| size.is_set()), out, |size| {
         // The producer needs two buffers of its own.
         let count_fits = (1..=MAX_BUFFERS as i32 - 2).contains(&max_images);
-        let is_image = Format::standard(format).is_some_and(|format| format.kind != Kind::Blob);
         let private_read = format == format::PRIVATE && usage & usage::CPU_READ != 0;
-        if !count_fits || !is_image || private_read {
+        if !count_fits || Format::standard(format).is_none() || private_read {
             return Err(INVALID_PARAMETER);
         }
         let max_acquired = max_images as u32;
@@ -83,7 +82,8 @@ extern "C" fn AImageReader_newWithUsage(
     max_images: i32,
     out: Option<Out<*mut AImageReader>>,
 ) -> MediaStatus {
-    AImageReader_newWithDataSpace(width, height, usage, max_images, format, 0, out)
+    let Some((format, data_space)) = of_reader::split(format) else { return INVALID_PARAMETER };
+    AImageReader_newWithDataSpace(width, height, usage, max_images, format, data_space, out)
 }
 
 #[no_mangle]
@@ -133,7 +133,7 @@ macro_rules! getters {
 getters! {
     AImageReader_getWidth: |reader| reader.size.width;
     AImageReader_getHeight: |reader| reader.size.height;
-    AImageReader_getFormat: |reader| reader.queue.consumer.format;
+    AImageReader_getFormat: |reader| of_reader::join(reader.queue.consumer.format, reader.queue.consumer.data_space);
     AImageReader_getMaxImages: |reader| reader.queue.consumer.max_acquired;
 }
 

@@ -13,4 +13,5 @@ mod dispatch_map;
 mod driver;
 pub mod loader;
 mod marshal;
+pub mod sync;
 mod wsi;

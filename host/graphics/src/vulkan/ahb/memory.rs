@@ -83,7 +83,10 @@ fn allocate_exportable(device: &Device, image: vk::Image, size: u64) -> VkResult
             Description::new(width, 1, format::BLOB, usage::DATA_BUFFER)
         }
     };
-    GraphicBuffer::allocate(&description).map_err(|_| NO_MEMORY)
+    // A driver may add usage, and this one's memory is all visible to the CPU.
+    let for_cpu = usage::CPU_READ_OFTEN | usage::CPU_WRITE_OFTEN;
+    let usage = description.usage | if description.uses(usage::PROTECTED) { 0 } else { for_cpu };
+    GraphicBuffer::allocate(&Description { usage, ..description }).map_err(|_| NO_MEMORY)
 }
 
 /// # Safety

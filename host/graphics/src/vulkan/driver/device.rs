@@ -6,7 +6,7 @@ use super::{system, Allocator, Enabled, Instance};
 use crate::ffi::Out;
 use crate::vulkan::dispatch_map::DispatchMap;
 use crate::vulkan::marshal::{array, give, lists, names, pointers};
-use crate::vulkan::{ahb, chain, wsi};
+use crate::vulkan::{ahb, chain, sync, wsi};
 use crate::{failures, linker};
 use ash::{ext, khr, vk};
 use std::ffi::{c_void, CStr, CString};
@@ -22,6 +22,9 @@ pub struct Device {
     pub queues: wsi::Queues,
     pub swapchains: wsi::Swapchains,
     pub external: ahb::Records,
+    pub imports: sync::Imports,
+    pub opaque_semaphores: khr::external_semaphore_fd::Device,
+    pub callbacks: wsi::Callbacks,
 }
 
 impl Device {
@@ -38,7 +41,8 @@ fn extensions_below<'a>(
     enabled: &'a Enabled,
     offered: &[vk::ExtensionProperties],
 ) -> Vec<&'a CStr> {
-    let mut below: Vec<_> = enabled.names().filter(|name| passes_for_devices(name)).collect();
+    let passes = |name: &&CStr| passes_for_devices(name) && lists(offered, name);
+    let mut below: Vec<_> = enabled.names().filter(passes).collect();
     let imports = enabled.has(AHB) || enabled.has(khr::shared_presentable_image::NAME);
     let presents = enabled.has(khr::swapchain::NAME);
     for (name, needed) in
@@ -96,6 +100,7 @@ pub unsafe extern "system" fn create_device(
         linker::reopen_owner(lookup(c"vkCmdDraw"), libc::RTLD_NODELETE);
         let device = Device {
             queues: wsi::Queues::new(&raw, queues),
+            opaque_semaphores: khr::external_semaphore_fd::Device::new(instance, &raw),
             raw,
             get_proc_addr,
             extensions,
@@ -103,6 +108,8 @@ pub unsafe extern "system" fn create_device(
             physical,
             swapchains: Default::default(),
             external: Default::default(),
+            imports: Default::default(),
+            callbacks: wsi::Callbacks::new(allocator),
         };
         DEVICES.insert(handle, device);
         Ok(handle)

@@ -2,7 +2,7 @@
 
 use super::{system, Instance};
 use crate::config;
-use crate::vulkan::marshal::{code, collect, enumerate};
+use crate::vulkan::marshal::{code, collect, enumerate, lists};
 use ash::prelude::VkResult;
 use ash::{android, ext, google, khr, nn, vk};
 use std::ffi::{c_char, CStr};
@@ -92,6 +92,8 @@ pub unsafe fn device_extensions(
     let own = own! {
         khr::swapchain if true,
         khr::incremental_present if true,
+        khr::external_fence_fd if !lists(&below, khr::external_fence_fd::NAME),
+        khr::external_semaphore_fd if !lists(&below, khr::external_semaphore_fd::NAME),
         khr::shared_presentable_image if shares_memory,
         android::external_memory_android_hardware_buffer if shares_memory,
         ext::swapchain_maintenance1 if release >= 14,

@@ -5,13 +5,17 @@ use super::{device, instance, system, Device, Instance};
 use crate::vulkan::ahb::{memory, queries, resources};
 use crate::vulkan::loader;
 use crate::vulkan::marshal::erase;
+use crate::vulkan::sync::{fences, semaphores};
 use crate::vulkan::wsi::{acquire, capabilities, formats, present, queues, surface, swapchain};
+use crate::{config, ffi};
 use ash::{ext, khr, nn, vk};
 use std::ffi::{c_char, CStr};
 
 const SURFACE: &CStr = khr::surface::NAME;
 const SURFACE2: &CStr = khr::get_surface_capabilities2::NAME;
 const SWAPCHAIN: &CStr = khr::swapchain::NAME;
+const FENCE_FD: &CStr = khr::external_fence_fd::NAME;
+const SEMAPHORE_FD: &CStr = khr::external_semaphore_fd::NAME;
 
 enum Role {
     /// Stands in front of an instance command of the system loader.
@@ -47,6 +51,8 @@ fn find(name: &CStr) -> Option<(Role, vk::PFN_vkVoidFunction)> {
             vkGetPhysicalDeviceFeatures2: instance::get_features2,
             vkGetPhysicalDeviceImageFormatProperties2: queries::get_image_format_properties2,
             vkGetPhysicalDeviceExternalBufferProperties: queries::get_external_buffer_properties,
+            vkGetPhysicalDeviceExternalFenceProperties: fences::get_properties,
+            vkGetPhysicalDeviceExternalSemaphoreProperties: semaphores::get_properties,
         }
         Role::OfInstance(khr::android_surface::NAME) => {
             vkCreateAndroidSurface: surface::create_android_surface,
@@ -69,6 +75,25 @@ fn find(name: &CStr) -> Option<(Role, vk::PFN_vkVoidFunction)> {
         Role::DeviceWrapper(&[]) => {
             vkGetDeviceProcAddr: get_device_proc_addr,
             vkDestroyDevice: device::destroy_device,
+            vkCreateFence: fences::create,
+            vkCreateSemaphore: semaphores::create,
+        }
+        Role::OfDevice(FENCE_FD) => {
+            vkImportFenceFd: fences::import,
+            vkGetFenceFd: fences::export,
+        }
+        Role::DeviceWrapper(&[FENCE_FD]) => {
+            vkDestroyFence: fences::destroy,
+            vkResetFences: fences::reset,
+            vkGetFenceStatus: fences::get_status,
+            vkWaitForFences: fences::wait,
+        }
+        Role::OfDevice(SEMAPHORE_FD) => {
+            vkImportSemaphoreFd: semaphores::import,
+            vkGetSemaphoreFd: semaphores::export,
+        }
+        Role::DeviceWrapper(&[SEMAPHORE_FD]) => {
+            vkDestroySemaphore: semaphores::destroy,
         }
         Role::OfDevice(SWAPCHAIN) => {
             vkCreateSwapchain: swapchain::create_swapchain,
@@ -92,7 +117,7 @@ fn find(name: &CStr) -> Option<(Role, vk::PFN_vkVoidFunction)> {
         Role::OfDevice(khr::present_wait::NAME) => {
             vkWaitForPresent: present::wait_for_present,
         }
-        Role::DeviceWrapper(&[SWAPCHAIN]) => {
+        Role::DeviceWrapper(&[SWAPCHAIN, SEMAPHORE_FD]) => {
             vkQueueSubmit: queues::submit,
             vkQueueSubmit2: queues::submit2,
             vkQueueBindSparse: queues::bind_sparse,
@@ -121,6 +146,12 @@ fn find(name: &CStr) -> Option<(Role, vk::PFN_vkVoidFunction)> {
             vkBindBufferMemory2: resources::bind_buffer_memory2,
         }
     }
+}
+
+/// Android 10 to 14 hand out their wrapper of this command whatever version the program asked for,
+/// and it calls the driver's without a check. Drivers such as Mesa's have none for Vulkan 1.0.
+extern "system" fn bind_through_null() {
+    ffi::fatal("vkBindImageMemory2 in a Vulkan 1.0 program: Android 10 to 14 jump to null here");
 }
 
 /// The system loader implements `VK_EXT_debug_utils`; Android's does not.
@@ -176,6 +207,11 @@ pub unsafe extern "system" fn get_device_proc_addr(
         // SAFETY: as above.
         unsafe { (device.get_proc_addr)(handle, name.as_ptr()) }
     };
+    // SAFETY: a device's physical device outlives it.
+    let api_version = unsafe { Instance::of(device.physical) }.api_version;
+    if name == c"vkBindImageMemory2" && api_version < vk::API_VERSION_1_1 {
+        return erase!(bind_through_null).filter(|_| config::release() <= 14);
+    }
     let has = |extension: &&CStr| device.extensions.has(extension);
     match find(name) {
         None if is_hidden(name) => None,

@@ -6,6 +6,7 @@ use crate::ffi::Out;
 use crate::vulkan::chain;
 use crate::vulkan::dispatch_map::DispatchMap;
 use crate::vulkan::marshal::{give, lists, names, pointers};
+use crate::vulkan::wsi::Callbacks;
 use crate::{config, failures};
 use ash::{khr, vk};
 
@@ -24,6 +25,9 @@ static INSTANCES: DispatchMap<Instance> = DispatchMap::new();
 pub struct Instance {
     pub raw: ash::Instance,
     pub extensions: Enabled,
+    /// The version that the program asked for.
+    pub api_version: u32,
+    pub callbacks: Callbacks,
 }
 
 impl Instance {
@@ -65,7 +69,8 @@ pub unsafe extern "system" fn create_instance(
 
         // The platform itself uses Vulkan 1.1, which Android has required since release 10.
         let application = info.p_application_info.as_ref().copied().unwrap_or_default();
-        let application = application.api_version(application.api_version.max(vk::API_VERSION_1_1));
+        let api_version = application.api_version;
+        let application = application.api_version(api_version.max(vk::API_VERSION_1_1));
         // The program's chain is for the layers above. With it, the system loader would start
         // talking to the program's debug callbacks.
         let below = vk::InstanceCreateInfo::default()
@@ -75,7 +80,8 @@ pub unsafe extern "system" fn create_instance(
         let _guard = system::lock();
         let raw = system.entry.create_instance(&below, allocator.as_ref())?;
         let handle = raw.handle();
-        INSTANCES.insert(handle, Instance { raw, extensions });
+        let callbacks = Callbacks::new(allocator);
+        INSTANCES.insert(handle, Instance { raw, extensions, api_version, callbacks });
         Ok(handle)
     })
 }

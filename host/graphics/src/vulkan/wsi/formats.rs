@@ -46,7 +46,9 @@ pub fn is_shared(mode: vk::PresentModeKHR) -> bool {
 /// blue swapped. Any other unknown format might not fit such a buffer, and is replaced.
 pub fn image_and_buffer_format(requested: vk::Format) -> (vk::Format, u32) {
     let bgra = [vk::Format::B8G8R8A8_UNORM, vk::Format::B8G8R8A8_SRGB];
-    if bgra.contains(&requested) || FORMATS.iter().any(|offered| offered.0 == requested) {
+    if bgra.contains(&requested) {
+        (requested, format::RGBA8)
+    } else if FORMATS.iter().any(|offered| offered.0 == requested) {
         (requested, Format::equivalent_to(requested).map_or(format::RGBA8, |format| format.code))
     } else {
         (vk::Format::R8G8B8A8_UNORM, format::RGBA8)

@@ -1,6 +1,8 @@
 //! Surfaces and swapchains, which on Android belong to `libvulkan.so` and not to the driver.
 
 pub mod acquire;
+mod building;
+mod callbacks;
 pub mod capabilities;
 pub mod formats;
 mod images;
@@ -9,6 +11,7 @@ pub mod queues;
 pub mod surface;
 pub mod swapchain;
 
+pub use callbacks::Callbacks;
 pub use queues::Queues;
 pub use swapchain::Swapchains;
 

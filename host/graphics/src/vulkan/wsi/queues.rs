@@ -4,6 +4,8 @@
 //! know, and may use the queue on another thread, so every use of a queue takes one lock.
 
 use crate::vulkan::driver::Device;
+use crate::vulkan::marshal::{array, code};
+use crate::vulkan::sync::semaphores::prepare_waits;
 use ash::prelude::VkResult;
 use ash::vk;
 use parking_lot::ReentrantMutex;
@@ -49,34 +51,64 @@ pub unsafe fn submit_own(
     batch: vk::SubmitInfo,
     fence: vk::Fence,
 ) -> VkResult<()> {
-    let _guard = device.queues.lock.lock();
     // SAFETY: as the caller promises, with the lock held.
-    unsafe { device.raw.queue_submit(queue, &[batch], fence) }
+    unsafe {
+        let waits = array(batch.p_wait_semaphores, batch.wait_semaphore_count);
+        prepare_waits(device, queue, waits.iter().copied())?;
+        let _guard = device.queues.lock.lock();
+        device.raw.queue_submit(queue, &[batch], fence)
+    }
 }
 
-/// Defines commands that are forwarded with the lock held.
-macro_rules! locked {
-    ($($name:ident = $version:ident.$command:ident($handle:ident: $kind:ty $(, $argument:ident: $type:ty)*);)*) => {$(
+/// Defines the commands that submit batches, given where a batch keeps the semaphores it waits for.
+macro_rules! submissions {
+    ($($name:ident = $version:ident.$command:ident($batch:ty): $waits:ident[$count:ident] $(.$member:ident)?;)*) => {$(
         /// # Safety
         /// Valid usage.
-        pub unsafe extern "system" fn $name($handle: $kind $(, $argument: $type)*) -> vk::Result {
-            // SAFETY: the arguments are forwarded unchanged to the same command.
-            unsafe {
-                let device = Device::of($handle);
+        pub unsafe extern "system" fn $name(
+            queue: vk::Queue,
+            count: u32,
+            batches: *const $batch,
+            fence: vk::Fence,
+        ) -> vk::Result {
+            // SAFETY: each array has its count's length, and all is forwarded unchanged.
+            code(|| unsafe {
+                let device = Device::of(queue);
+                let waits = array(batches, count).iter().flat_map(|it| array(it.$waits, it.$count));
+                prepare_waits(device, queue, waits.map(|&wait| wait$(.$member)?))?;
                 let _guard = device.queues.lock.lock();
-                (device.raw.$version().$command)($handle $(, $argument)*)
-            }
+                (device.raw.$version().$command)(queue, count, batches, fence).result()
+            })
         }
     )*};
 }
 
-locked! {
-    submit = fp_v1_0.queue_submit(
-        queue: vk::Queue, count: u32, batches: *const vk::SubmitInfo, fence: vk::Fence);
-    submit2 = fp_v1_3.queue_submit2(
-        queue: vk::Queue, count: u32, batches: *const vk::SubmitInfo2, fence: vk::Fence);
-    bind_sparse = fp_v1_0.queue_bind_sparse(
-        queue: vk::Queue, count: u32, batches: *const vk::BindSparseInfo, fence: vk::Fence);
-    queue_wait_idle = fp_v1_0.queue_wait_idle(queue: vk::Queue);
-    device_wait_idle = fp_v1_0.device_wait_idle(device: vk::Device);
+submissions! {
+    submit = fp_v1_0.queue_submit(vk::SubmitInfo): p_wait_semaphores[wait_semaphore_count];
+    submit2 = fp_v1_3.queue_submit2(vk::SubmitInfo2):
+        p_wait_semaphore_infos[wait_semaphore_info_count].semaphore;
+    bind_sparse = fp_v1_0.queue_bind_sparse(vk::BindSparseInfo):
+        p_wait_semaphores[wait_semaphore_count];
+}
+
+/// # Safety
+/// Valid usage.
+pub unsafe extern "system" fn queue_wait_idle(queue: vk::Queue) -> vk::Result {
+    // SAFETY: the queue is alive, and the lock is held.
+    code(|| unsafe {
+        let device = Device::of(queue);
+        let _guard = device.queues.lock.lock();
+        device.raw.queue_wait_idle(queue)
+    })
+}
+
+/// # Safety
+/// Valid usage.
+pub unsafe extern "system" fn device_wait_idle(device: vk::Device) -> vk::Result {
+    // SAFETY: the device is alive, and the lock of its queues is held.
+    code(|| unsafe {
+        let device = Device::of(device);
+        let _guard = device.queues.lock.lock();
+        device.raw.device_wait_idle()
+    })
 }

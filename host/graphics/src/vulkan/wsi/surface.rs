@@ -1,9 +1,10 @@
 //! A surface: a reference to a window, and the connection to its queue.
 
+use super::callbacks::{Block, Callbacks};
 use super::{SURFACE_LOST, WINDOW_IN_USE};
 use crate::failures;
 use crate::ffi::{log, Out};
-use crate::vulkan::driver::Allocator;
+use crate::vulkan::driver::{Allocator, Instance};
 use crate::vulkan::marshal::give;
 use crate::window::{vi, Api, Window};
 use ash::prelude::VkResult;
@@ -22,6 +23,7 @@ pub struct Surface {
     pub state: Mutex<State>,
     /// Signalled after each present and whenever a swapchain is retired.
     pub changed: Condvar,
+    block: Block,
 }
 
 #[derive(Default)]
@@ -51,53 +53,77 @@ impl Surface {
     }
 }
 
-fn create(window: Option<Window>, is_vi: bool) -> VkResult<vk::SurfaceKHR> {
+/// # Safety
+/// The instance is alive, and the allocator is null or valid.
+unsafe fn create(
+    instance: vk::Instance,
+    allocator: Allocator,
+    window: Option<Window>,
+    is_vi: bool,
+) -> VkResult<vk::SurfaceKHR> {
     let window = window.ok_or_else(|| {
         log("a surface was asked for on something that is not a live window");
         vk::Result::ERROR_INITIALIZATION_FAILED
     })?;
-    // Android reports every refusal this way, that of an abandoned window too.
-    window.connect(Api::Egl).map_err(|_| WINDOW_IN_USE)?;
-    let window = RwLock::new(Some(window));
-    let surface =
-        Arc::new(Surface { is_vi, window, state: Mutex::default(), changed: Condvar::new() });
+    // SAFETY: as the caller promises.
+    let callbacks = unsafe { Callbacks::new(allocator).or(Instance::of(instance).callbacks) };
+    let block = callbacks.allocate()?;
+    if window.connect(Api::Egl).is_err() {
+        // SAFETY: the block has just come from these callbacks, and goes nowhere else.
+        unsafe { block.free(callbacks) };
+        // Android reports every refusal this way, that of an abandoned window too.
+        return Err(WINDOW_IN_USE);
+    }
+    let (window, state, changed) = (RwLock::new(Some(window)), Mutex::default(), Condvar::new());
+    let surface = Arc::new(Surface { is_vi, window, state, changed, block });
     let handle = vk::SurfaceKHR::from_raw(Arc::as_ptr(&surface) as u64);
     SURFACES.write().insert(handle, surface);
     Ok(handle)
 }
 
-pub extern "system" fn create_android_surface(
-    _instance: vk::Instance,
+/// # Safety
+/// Valid usage.
+pub unsafe extern "system" fn create_android_surface(
+    instance: vk::Instance,
     info: &vk::AndroidSurfaceCreateInfoKHR,
-    _allocator: Allocator,
+    allocator: Allocator,
     out: Out<vk::SurfaceKHR>,
 ) -> vk::Result {
     give(out, || {
         failures::check("vkCreateAndroidSurfaceKHR")?;
-        create(Window::from_native(info.window.cast()), false)
+        // SAFETY: the instance and the allocator are the program's own.
+        unsafe { create(instance, allocator, Window::from_native(info.window.cast()), false) }
     })
 }
 
-pub extern "system" fn create_vi_surface(
-    _instance: vk::Instance,
+/// # Safety
+/// Valid usage.
+pub unsafe extern "system" fn create_vi_surface(
+    instance: vk::Instance,
     info: &vk::ViSurfaceCreateInfoNN,
-    _allocator: Allocator,
+    allocator: Allocator,
     out: Out<vk::SurfaceKHR>,
 ) -> vk::Result {
     give(out, || {
         failures::check("vkCreateViSurfaceNN")?;
-        create(vi::find(info.window), true)
+        // SAFETY: the instance and the allocator are the program's own.
+        unsafe { create(instance, allocator, vi::find(info.window), true) }
     })
 }
 
-pub extern "system" fn destroy_surface(
+/// # Safety
+/// Valid usage.
+pub unsafe extern "system" fn destroy_surface(
     _instance: vk::Instance,
     handle: vk::SurfaceKHR,
-    _allocator: Allocator,
+    allocator: Allocator,
 ) {
-    let surface = SURFACES.write().remove(&handle);
-    if let Some(window) = surface.and_then(|surface| surface.window.write().take()) {
+    let Some(surface) = SURFACES.write().remove(&handle) else { return };
+    let window = surface.window.write().take();
+    if let Some(window) = window {
         // Android ignores the result too.
         let _ = window.disconnect(Api::Egl);
     }
+    // SAFETY: only one call finds the surface in the table, and Vulkan demands compatible callbacks.
+    unsafe { surface.block.free(Callbacks::new(allocator)) };
 }
