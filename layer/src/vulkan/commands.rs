@@ -20,12 +20,26 @@ pub enum When {
     Always,
 }
 
+/// The names that one command may have. A hook takes its name as a parameter and forwards to that
+/// name alone: Android 10 to 14 hand out core commands that jump to null in a Vulkan 1.0 program.
+pub const CORE: usize = 0;
+pub const KHR: usize = 1;
+pub const EXT: usize = 2;
+pub type Aliases<F> = [Option<F>; 3];
+
 /// Defines a table of the next layer's functions, and a look-up of the hooks with the same types.
-/// An entry is a field, its type, its names from the newest to the oldest, and perhaps a hook.
+/// An entry is a field, its type, its name and perhaps a hook. A command that only the layer calls
+/// may list several names, of which the first that exists is used.
 macro_rules! commands {
-    ($table:ident, $lookup:ident; $($field:ident: $type:ty = $($name:literal)|+ $(=> $when:ident $hook:path)?;)+) => {
+    (
+        $table:ident, $lookup:ident;
+        $($field:ident: $type:ty = $name:literal $(| $other:literal)* $(=> $when:ident $hook:path)?;)+
+        @aliased
+        $($aliases:ident: $shared:ty = $($alias:ident $alias_name:literal)|+ => $shared_when:ident $generic:path;)+
+    ) => {
         pub struct $table {
             $(pub $field: Option<$type>,)+
+            $(pub $aliases: Aliases<$shared>,)+
         }
 
         impl $table {
@@ -34,14 +48,27 @@ macro_rules! commands {
             pub unsafe fn load(get: impl Fn(&CStr) -> PFN_vkVoidFunction) -> Self {
                 // SAFETY: each type is the one that the specification gives to its names.
                 unsafe {
-                    Self { $($field: std::mem::transmute::<PFN_vkVoidFunction, Option<$type>>(None$(.or_else(|| get($name)))+),)+ }
+                    Self {
+                        $($field: std::mem::transmute::<PFN_vkVoidFunction, Option<$type>>(get($name)$(.or_else(|| get($other)))*),)+
+                        $($aliases: {
+                            let mut functions = Aliases::default();
+                            $(functions[$alias] = get($alias_name);)+
+                            std::mem::transmute::<[PFN_vkVoidFunction; 3], Aliases<$shared>>(functions)
+                        },)+
+                    }
                 }
             }
         }
 
         pub fn $lookup(name: &[u8]) -> Option<(When, PFN_vkVoidFunction)> {
-            $(if $(name == $name.to_bytes())||+ {
-                return None$(.or(Some((When::$when, erase!($type, $hook)))))?;
+            $($(if name == $name.to_bytes() {
+                return Some((When::$when, erase!($type, $hook)));
+            })?)+
+            $({
+                use $generic as hook;
+                $(if name == $alias_name.to_bytes() {
+                    return Some((When::$shared_when, erase!($shared, hook::<$alias>)));
+                })+
             })+
             None
         }
@@ -60,7 +87,6 @@ pub(super) use erase;
 commands! { InstanceCommands, instance_hook;
     destroy_instance: PFN_vkDestroyInstance = c"vkDestroyInstance" => Always instance::destroy;
     device_extensions: PFN_vkEnumerateDeviceExtensionProperties = c"vkEnumerateDeviceExtensionProperties" => Always entry::device_extensions;
-    tool_properties: PFN_vkGetPhysicalDeviceToolProperties = c"vkGetPhysicalDeviceToolProperties" | c"vkGetPhysicalDeviceToolPropertiesEXT" => Always entry::tool_properties;
 
     create_android_surface: PFN_vkCreateAndroidSurfaceKHR = c"vkCreateAndroidSurfaceKHR" => Present surface::create_android;
     create_vi_surface: PFN_vkCreateViSurfaceNN = c"vkCreateViSurfaceNN" => Present surface::create_vi;
@@ -71,7 +97,6 @@ commands! { InstanceCommands, instance_hook;
     destroy_surface: PFN_vkDestroySurfaceKHR = c"vkDestroySurfaceKHR" => Present surface::destroy;
     capabilities: PFN_vkGetPhysicalDeviceSurfaceCapabilitiesKHR = c"vkGetPhysicalDeviceSurfaceCapabilitiesKHR" => Present surface::capabilities;
     capabilities2: PFN_vkGetPhysicalDeviceSurfaceCapabilities2KHR = c"vkGetPhysicalDeviceSurfaceCapabilities2KHR" => Present surface::capabilities2;
-    image_format_properties2: PFN_vkGetPhysicalDeviceImageFormatProperties2 = c"vkGetPhysicalDeviceImageFormatProperties2" | c"vkGetPhysicalDeviceImageFormatProperties2KHR" => Present queries::image_format_properties2;
 
     create_messenger: PFN_vkCreateDebugUtilsMessengerEXT = c"vkCreateDebugUtilsMessengerEXT" => DebugUtils debug::utils::create;
     destroy_messenger: PFN_vkDestroyDebugUtilsMessengerEXT = c"vkDestroyDebugUtilsMessengerEXT" => DebugUtils debug::utils::destroy;
@@ -85,6 +110,10 @@ commands! { InstanceCommands, instance_hook;
     format_properties: PFN_vkGetPhysicalDeviceFormatProperties = c"vkGetPhysicalDeviceFormatProperties";
     properties2: PFN_vkGetPhysicalDeviceProperties2 = c"vkGetPhysicalDeviceProperties2" | c"vkGetPhysicalDeviceProperties2KHR";
     external_buffer_properties: PFN_vkGetPhysicalDeviceExternalBufferProperties = c"vkGetPhysicalDeviceExternalBufferProperties" | c"vkGetPhysicalDeviceExternalBufferPropertiesKHR";
+
+    @aliased
+    image_format_properties2: PFN_vkGetPhysicalDeviceImageFormatProperties2 = CORE c"vkGetPhysicalDeviceImageFormatProperties2" | KHR c"vkGetPhysicalDeviceImageFormatProperties2KHR" => Present queries::image_format_properties2;
+    tool_properties: PFN_vkGetPhysicalDeviceToolProperties = CORE c"vkGetPhysicalDeviceToolProperties" | EXT c"vkGetPhysicalDeviceToolPropertiesEXT" => Always entry::tool_properties;
 }
 
 commands! { DeviceCommands, device_hook;
@@ -97,7 +126,6 @@ commands! { DeviceCommands, device_hook;
     acquire: PFN_vkAcquireNextImageKHR = c"vkAcquireNextImageKHR" => Present frames::acquire;
     acquire2: PFN_vkAcquireNextImage2KHR = c"vkAcquireNextImage2KHR" => Present frames::acquire2;
     present: PFN_vkQueuePresentKHR = c"vkQueuePresentKHR" => Present frames::present;
-    release_images: PFN_vkReleaseSwapchainImagesEXT = c"vkReleaseSwapchainImagesKHR" | c"vkReleaseSwapchainImagesEXT" => Present frames::release_images;
     wait_for_present: PFN_vkWaitForPresentKHR = c"vkWaitForPresentKHR" => Present frames::wait_for_present;
 
     buffer_properties: PFN_vkGetAndroidHardwareBufferPropertiesANDROID = c"vkGetAndroidHardwareBufferPropertiesANDROID" => HardwareBuffers queries::buffer_properties;
@@ -107,25 +135,28 @@ commands! { DeviceCommands, device_hook;
     create_buffer: PFN_vkCreateBuffer = c"vkCreateBuffer" => HardwareBuffers memory::binding::create_buffer;
     destroy_buffer: PFN_vkDestroyBuffer = c"vkDestroyBuffer" => HardwareBuffers memory::binding::destroy_buffer;
     bind_buffer: PFN_vkBindBufferMemory = c"vkBindBufferMemory" => HardwareBuffers memory::binding::bind_buffer;
-    bind_buffers: PFN_vkBindBufferMemory2 = c"vkBindBufferMemory2" | c"vkBindBufferMemory2KHR" => HardwareBuffers memory::binding::bind_buffers;
     bind_image: PFN_vkBindImageMemory = c"vkBindImageMemory" => HardwareBuffers memory::binding::bind_image;
-    bind_images: PFN_vkBindImageMemory2 = c"vkBindImageMemory2" | c"vkBindImageMemory2KHR" => HardwareBuffers memory::binding::bind_images;
 
     create_image: PFN_vkCreateImage = c"vkCreateImage" => HardwareBuffers images::creation::create;
     destroy_image: PFN_vkDestroyImage = c"vkDestroyImage" => HardwareBuffers images::creation::destroy;
-    planned_requirements: PFN_vkGetDeviceImageMemoryRequirements = c"vkGetDeviceImageMemoryRequirements" | c"vkGetDeviceImageMemoryRequirementsKHR" => HardwareBuffers images::creation::planned_requirements;
     image_requirements: PFN_vkGetImageMemoryRequirements = c"vkGetImageMemoryRequirements" => HardwareBuffers images::unbound::requirements;
-    image_requirements2: PFN_vkGetImageMemoryRequirements2 = c"vkGetImageMemoryRequirements2" | c"vkGetImageMemoryRequirements2KHR" => HardwareBuffers images::unbound::requirements2;
     layout: PFN_vkGetImageSubresourceLayout = c"vkGetImageSubresourceLayout" => HardwareBuffers images::unbound::layout;
-    layout2: PFN_vkGetImageSubresourceLayout2KHR = c"vkGetImageSubresourceLayout2" | c"vkGetImageSubresourceLayout2KHR" | c"vkGetImageSubresourceLayout2EXT" => HardwareBuffers images::unbound::layout2;
     create_view: PFN_vkCreateImageView = c"vkCreateImageView" => HardwareBuffers images::views::create_view;
-    create_conversion: PFN_vkCreateSamplerYcbcrConversion = c"vkCreateSamplerYcbcrConversion" | c"vkCreateSamplerYcbcrConversionKHR" => HardwareBuffers images::views::create_conversion;
-    destroy_conversion: PFN_vkDestroySamplerYcbcrConversion = c"vkDestroySamplerYcbcrConversion" | c"vkDestroySamplerYcbcrConversionKHR" => HardwareBuffers images::views::destroy_conversion;
-    create_render_pass2: PFN_vkCreateRenderPass2 = c"vkCreateRenderPass2" | c"vkCreateRenderPass2KHR" => HardwareBuffers images::attachments::create_render_pass2;
     create_pipelines: PFN_vkCreateGraphicsPipelines = c"vkCreateGraphicsPipelines" => HardwareBuffers images::attachments::create_pipelines;
     allocate_commands: PFN_vkAllocateCommandBuffers = c"vkAllocateCommandBuffers" => ExternalFormatResolve images::inheritance::allocate;
     begin_commands: PFN_vkBeginCommandBuffer = c"vkBeginCommandBuffer" => ExternalFormatResolve images::inheritance::begin;
 
     swapchain_images: PFN_vkGetSwapchainImagesKHR = c"vkGetSwapchainImagesKHR";
     buffer_requirements: PFN_vkGetBufferMemoryRequirements = c"vkGetBufferMemoryRequirements";
+
+    @aliased
+    release_images: PFN_vkReleaseSwapchainImagesEXT = KHR c"vkReleaseSwapchainImagesKHR" | EXT c"vkReleaseSwapchainImagesEXT" => Present frames::release_images;
+    bind_buffers: PFN_vkBindBufferMemory2 = CORE c"vkBindBufferMemory2" | KHR c"vkBindBufferMemory2KHR" => HardwareBuffers memory::binding::bind_buffers;
+    bind_images: PFN_vkBindImageMemory2 = CORE c"vkBindImageMemory2" | KHR c"vkBindImageMemory2KHR" => HardwareBuffers memory::binding::bind_images;
+    planned_requirements: PFN_vkGetDeviceImageMemoryRequirements = CORE c"vkGetDeviceImageMemoryRequirements" | KHR c"vkGetDeviceImageMemoryRequirementsKHR" => HardwareBuffers images::creation::planned_requirements;
+    image_requirements2: PFN_vkGetImageMemoryRequirements2 = CORE c"vkGetImageMemoryRequirements2" | KHR c"vkGetImageMemoryRequirements2KHR" => HardwareBuffers images::unbound::requirements2;
+    layout2: PFN_vkGetImageSubresourceLayout2KHR = CORE c"vkGetImageSubresourceLayout2" | KHR c"vkGetImageSubresourceLayout2KHR" | EXT c"vkGetImageSubresourceLayout2EXT" => HardwareBuffers images::unbound::layout2;
+    create_conversion: PFN_vkCreateSamplerYcbcrConversion = CORE c"vkCreateSamplerYcbcrConversion" | KHR c"vkCreateSamplerYcbcrConversionKHR" => HardwareBuffers images::views::create_conversion;
+    destroy_conversion: PFN_vkDestroySamplerYcbcrConversion = CORE c"vkDestroySamplerYcbcrConversion" | KHR c"vkDestroySamplerYcbcrConversionKHR" => HardwareBuffers images::views::destroy_conversion;
+    create_render_pass2: PFN_vkCreateRenderPass2 = CORE c"vkCreateRenderPass2" | KHR c"vkCreateRenderPass2KHR" => HardwareBuffers images::attachments::create_render_pass2;
 }

@@ -234,7 +234,7 @@ pub unsafe extern "system" fn device_extensions(
 }
 
 /// Lists this layer first, then the tools below it.
-pub unsafe extern "system" fn tool_properties(
+pub unsafe extern "system" fn tool_properties<const ALIAS: usize>(
     gpu: vk::PhysicalDevice,
     count: *mut u32,
     tools: *mut vk::PhysicalDeviceToolProperties<'_>,
@@ -257,7 +257,7 @@ pub unsafe extern "system" fn tool_properties(
         own.layer = padded(VULKAN_LAYER.as_bytes());
         (below, rest) = (*count - 1, tools.wrapping_add(1));
     }
-    let result = match instance.next.tool_properties {
+    let result = match instance.next.tool_properties[ALIAS] {
         // SAFETY: `rest` is null, or the part of the program's array with room for `below`.
         Some(next) => unsafe { next(gpu, &mut below, rest) },
         None => {

@@ -201,13 +201,13 @@ pub unsafe extern "system" fn present(
     })
 }
 
-pub unsafe extern "system" fn release_images(
+pub unsafe extern "system" fn release_images<const ALIAS: usize>(
     handle: vk::Device,
     info: *const vk::ReleaseSwapchainImagesInfoEXT<'_>,
 ) -> vk::Result {
     const CALL: &str = "vkReleaseSwapchainImagesEXT";
     let device = device_of!(handle, CALL);
-    intercept(CALL, forward!(device.next.release_images, handle, info), |forward| {
+    intercept(CALL, forward!(device.next.release_images[ALIAS], handle, info), |forward| {
         // SAFETY: valid usage.
         let released = unsafe {
             info.as_ref()

@@ -15,7 +15,7 @@ use mullion_rules::resources::{
 };
 use mullion_rules::Findings;
 
-pub unsafe extern "system" fn image_format_properties2(
+pub unsafe extern "system" fn image_format_properties2<const ALIAS: usize>(
     gpu: vk::PhysicalDevice,
     info: *const vk::PhysicalDeviceImageFormatInfo2<'_>,
     output: *mut vk::ImageFormatProperties2<'_>,
@@ -27,7 +27,7 @@ pub unsafe extern "system" fn image_format_properties2(
     };
     intercept(
         CALL,
-        forward!(instance.next.image_format_properties2, gpu, info, output),
+        forward!(instance.next.image_format_properties2[ALIAS], gpu, info, output),
         |forward| {
             let mut findings = Findings::new();
             if !info.is_null() && !output.is_null() {
@@ -171,10 +171,9 @@ impl Device {
             .push_next(&mut external);
         let mut answer = vk::ExternalImageFormatProperties::default();
         let mut properties = vk::ImageFormatProperties2::default().push_next(&mut answer);
+        let query = self.instance.next.image_format_properties2.into_iter().flatten().next()?;
         // SAFETY: the hardware buffer extension depends on the one with this query.
-        let result = unsafe {
-            self.instance.next.image_format_properties2?(self.gpu, &info, &mut properties)
-        };
+        let result = unsafe { query(self.gpu, &info, &mut properties) };
         matches!(result, vk::Result::SUCCESS | vk::Result::ERROR_FORMAT_NOT_SUPPORTED)
             .then_some(answer.external_memory_properties)
     }

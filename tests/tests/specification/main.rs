@@ -1,5 +1,6 @@
 //! The Vulkan specification's rules, each broken through the built layer and then narrowly kept.
 
+mod aliases;
 mod binding;
 mod calls;
 mod correct;

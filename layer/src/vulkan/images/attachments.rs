@@ -22,7 +22,7 @@ unsafe fn check_formats(array: &str, chains: impl Iterator<Item = *const c_void>
         .collect()
 }
 
-pub unsafe extern "system" fn create_render_pass2(
+pub unsafe extern "system" fn create_render_pass2<const ALIAS: usize>(
     handle: vk::Device,
     info: *const vk::RenderPassCreateInfo2<'_>,
     allocator: *const vk::AllocationCallbacks<'_>,
@@ -32,7 +32,7 @@ pub unsafe extern "system" fn create_render_pass2(
     let device = device_of!(handle, CALL);
     intercept(
         CALL,
-        forward!(device.next.create_render_pass2, handle, info, allocator, output),
+        forward!(device.next.create_render_pass2[ALIAS], handle, info, allocator, output),
         |forward| {
             // SAFETY: valid usage.
             let findings = unsafe {

@@ -98,20 +98,24 @@ pub unsafe extern "system" fn destroy(
     forward!(device.next.destroy_image, handle, image, allocator)()
 }
 
-pub unsafe extern "system" fn planned_requirements(
+pub unsafe extern "system" fn planned_requirements<const ALIAS: usize>(
     handle: vk::Device,
     info: *const vk::DeviceImageMemoryRequirements<'_>,
     output: *mut vk::MemoryRequirements2<'_>,
 ) {
     const CALL: &str = "vkGetDeviceImageMemoryRequirements";
     let device = device_of!(handle, CALL);
-    intercept(CALL, forward!(device.next.planned_requirements, handle, info, output), |forward| {
-        let mut findings = Findings::new();
-        // SAFETY: valid usage.
-        let request = unsafe {
-            info.as_ref().and_then(|info| decode(info.p_create_info.as_ref()?, &mut findings))
-        };
-        findings.extend(request.and_then(|request| request.check_requirements_query()));
-        device.reporter().unless_refused(CALL, findings, forward)
-    })
+    intercept(
+        CALL,
+        forward!(device.next.planned_requirements[ALIAS], handle, info, output),
+        |forward| {
+            let mut findings = Findings::new();
+            // SAFETY: valid usage.
+            let request = unsafe {
+                info.as_ref().and_then(|info| decode(info.p_create_info.as_ref()?, &mut findings))
+            };
+            findings.extend(request.and_then(|request| request.check_requirements_query()));
+            device.reporter().unless_refused(CALL, findings, forward)
+        },
+    )
 }

@@ -48,7 +48,7 @@ pub unsafe extern "system" fn requirements(
     device.query_image(CALL, (&rules::REQUIREMENTS_UNBOUND, "image"), image, forward)
 }
 
-pub unsafe extern "system" fn requirements2(
+pub unsafe extern "system" fn requirements2<const ALIAS: usize>(
     handle: vk::Device,
     info: *const vk::ImageMemoryRequirementsInfo2<'_>,
     output: *mut vk::MemoryRequirements2<'_>,
@@ -57,7 +57,7 @@ pub unsafe extern "system" fn requirements2(
     let device = device_of!(handle, CALL);
     // SAFETY: valid usage.
     let image = unsafe { info.as_ref() }.map(|info| info.image).unwrap_or_default();
-    let forward = forward!(device.next.image_requirements2, handle, info, output);
+    let forward = forward!(device.next.image_requirements2[ALIAS], handle, info, output);
     device.query_image(CALL, (&rules::REQUIREMENTS2_UNBOUND, "pInfo->image"), image, forward)
 }
 
@@ -73,7 +73,7 @@ pub unsafe extern "system" fn layout(
     device.query_image(CALL, (&rules::LAYOUT_UNBOUND, "image"), image, forward)
 }
 
-pub unsafe extern "system" fn layout2(
+pub unsafe extern "system" fn layout2<const ALIAS: usize>(
     handle: vk::Device,
     image: vk::Image,
     subresource: *const vk::ImageSubresource2KHR<'_>,
@@ -81,6 +81,6 @@ pub unsafe extern "system" fn layout2(
 ) {
     const CALL: &str = "vkGetImageSubresourceLayout2";
     let device = device_of!(handle, CALL);
-    let forward = forward!(device.next.layout2, handle, image, subresource, output);
+    let forward = forward!(device.next.layout2[ALIAS], handle, image, subresource, output);
     device.query_image(CALL, (&rules::LAYOUT2_UNBOUND, "image"), image, forward)
 }

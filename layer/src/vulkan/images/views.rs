@@ -62,7 +62,7 @@ fn optimal_features(device: &Device, format: vk::Format) -> vk::FormatFeatureFla
     properties.optimal_tiling_features
 }
 
-pub unsafe extern "system" fn create_conversion(
+pub unsafe extern "system" fn create_conversion<const ALIAS: usize>(
     handle: vk::Device,
     info: *const vk::SamplerYcbcrConversionCreateInfo<'_>,
     allocator: *const vk::AllocationCallbacks<'_>,
@@ -72,7 +72,7 @@ pub unsafe extern "system" fn create_conversion(
     let device = device_of!(handle, CALL);
     intercept(
         CALL,
-        forward!(device.next.create_conversion, handle, info, allocator, output),
+        forward!(device.next.create_conversion[ALIAS], handle, info, allocator, output),
         |forward| {
             // SAFETY: valid usage.
             let Some(info) = (unsafe { info.as_ref() }) else { return forward() };
@@ -93,7 +93,7 @@ pub unsafe extern "system" fn create_conversion(
     )
 }
 
-pub unsafe extern "system" fn destroy_conversion(
+pub unsafe extern "system" fn destroy_conversion<const ALIAS: usize>(
     handle: vk::Device,
     conversion: vk::SamplerYcbcrConversion,
     allocator: *const vk::AllocationCallbacks<'_>,
@@ -101,5 +101,5 @@ pub unsafe extern "system" fn destroy_conversion(
     const CALL: &str = "vkDestroySamplerYcbcrConversion";
     let device = device_of!(handle, CALL);
     checked(CALL, || device.records.forget_conversion(conversion.as_raw()));
-    forward!(device.next.destroy_conversion, handle, conversion, allocator)()
+    forward!(device.next.destroy_conversion[ALIAS], handle, conversion, allocator)()
 }

@@ -127,7 +127,7 @@ pub unsafe extern "system" fn bind_image(
     )
 }
 
-pub unsafe extern "system" fn bind_buffers(
+pub unsafe extern "system" fn bind_buffers<const ALIAS: usize>(
     handle: vk::Device,
     count: u32,
     infos: *const vk::BindBufferMemoryInfo<'_>,
@@ -141,11 +141,11 @@ pub unsafe extern "system" fn bind_buffers(
     device.bind(
         (CALL, &BIND_BUFFER2),
         pairs,
-        forward!(device.next.bind_buffers, handle, count, infos),
+        forward!(device.next.bind_buffers[ALIAS], handle, count, infos),
     )
 }
 
-pub unsafe extern "system" fn bind_images(
+pub unsafe extern "system" fn bind_images<const ALIAS: usize>(
     handle: vk::Device,
     count: u32,
     infos: *const vk::BindImageMemoryInfo<'_>,
@@ -159,6 +159,6 @@ pub unsafe extern "system" fn bind_images(
     device.bind(
         (CALL, &BIND_IMAGE2),
         pairs,
-        forward!(device.next.bind_images, handle, count, infos),
+        forward!(device.next.bind_images[ALIAS], handle, count, infos),
     )
 }
