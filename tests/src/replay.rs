@@ -4,8 +4,10 @@
 //! outcomes. Everything is per thread, because each test has a thread of its own.
 
 use crate::Outcome;
+use mullion_report::Finding;
 use std::cell::RefCell;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
+use std::io::Write;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::{env, fs, process};
@@ -55,7 +57,20 @@ pub(crate) fn read_or_empty(path: &Path) -> String {
     String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
 }
 
+impl Outcome {
+    /// Notes that these rules have fired, in the file by which `scripts/test` finds those that
+    /// never do. Scenarios call it themselves; a test that reads a report on its own has to.
+    pub fn count_as_fired(findings: &[Finding]) {
+        let Some(path) = env::var_os("TEST_FIRED_RULES") else { return };
+        let ids: BTreeSet<_> = findings.iter().map(|finding| format!("{}\n", finding.id)).collect();
+        let mut file = fs::File::options().append(true).open(path).expect("the list of rules");
+        // One write, so that the lines of tests that run at the same time stay whole.
+        file.write_all(String::from_iter(ids).as_bytes()).expect("the list of rules");
+    }
+}
+
 pub(crate) fn remember(outcome: &Outcome) {
+    Outcome::count_as_fired(&outcome.findings);
     OUTCOMES.with_borrow_mut(|outcomes| outcomes.push_back(outcome.clone()));
 }
 
