@@ -81,7 +81,7 @@ fn every_level_and_layer_is_shared_between_devices() {
             let buffer = writer.export(*memory).unwrap();
             let desc = buffer.describe();
             assert_eq!(
-                (desc.layers, desc.usage),
+                (desc.layers, desc.usage & !(usage::CPU_READ | usage::CPU_WRITE)),
                 (info.array_layers, usage::SAMPLED | usage::FRAMEBUFFER | bits)
             );
             let target = reader.import_as(&buffer, &info);

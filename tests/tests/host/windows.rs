@@ -46,8 +46,8 @@ fn the_structure_has_android_s_layout_and_working_functions() {
         assert_eq!((perform(raw, 13, MEDIA), perform(raw, 13, CAMERA)), (0, -libc::EINVAL));
         assert_eq!([0, 1, 2, 5, 6, 7, 17, 21].map(query), [30, 20, 1, 1, 30, 20, 1, 64]);
 
-        const SET_USAGE: i32 = 0;
-        assert_eq!(perform(raw, SET_USAGE, usage::CPU_WRITE as i32), 0);
+        const SET_USAGE64: i32 = 30;
+        assert_eq!(perform(raw, SET_USAGE64, usage::CPU_WRITE), 0);
         let (mut buffer, mut fence) = (null_mut(), 0);
         assert_eq!(member::<Dequeue>(&window, 168)(raw, &mut buffer, &mut fence), 0);
         let frame = std::mem::ManuallyDrop::new(HardwareBuffer::from_raw(buffer.sub(16).cast()));
