@@ -13,7 +13,7 @@ const SOURCES: [&str; 7] =
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(embedded_libraries)");
-    if variable("PROFILE") != "release" {
+    if variable("PROFILE") != "release" || variable("CARGO_CFG_TARGET_OS") != "linux" {
         return;
     }
     let workspace = PathBuf::from(variable("CARGO_MANIFEST_DIR")).join("..");

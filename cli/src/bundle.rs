@@ -12,16 +12,22 @@ pub const LAYER_LIBRARY: &str = "libVkLayer_mullion.so";
 pub const HOST_LIBRARY: &str = "libmullion_host.so";
 
 /// The names under which a program finds the host platform.
-const ANDROID_LIBRARIES: [&str; 6] = [
+const ANDROID_LIBRARIES: [&str; 7] = [
     "libvulkan.so",
     "libvulkan.so.1",
     "libandroid.so",
     "libnativewindow.so",
     "libmediandk.so",
     "libEGL.so",
+    "liblog.so",
 ];
 
-const TEXTS: [(&str, &str); 3] = [
+const TEXTS: [(&str, &str); 5] = [
+    (
+        "lib/cmake/Mullion/MullionConfig.cmake",
+        include_str!("../../host/package/MullionConfig.cmake"),
+    ),
+    ("lib/pkgconfig/mullion.pc", include_str!("../../host/package/mullion.pc")),
     ("include/mullion_host.h", include_str!("../../host/include/mullion_host.h")),
     ("openxr/runtime.json", include_str!("../../manifest/host-runtime.json")),
     (
@@ -89,6 +95,29 @@ impl Bundle {
             "{name} is not beside this debug build of mullion; run `cargo build`, or use a release build"
         );
         Ok(path)
+    }
+
+    /// The folder that CMake takes as a prefix.
+    pub fn prefix(&self) -> &Path {
+        &self.root
+    }
+
+    /// The path by which to start `program`: its own, or for an Android executable that of a copy
+    /// which uses the host platform.
+    #[cfg(target_os = "linux")]
+    pub fn runnable(&self, program: PathBuf) -> Result<PathBuf> {
+        use mullion_host_elf::{names_android_linker, prepare, Search};
+        if !names_android_linker(&program) {
+            return Ok(program);
+        }
+        let path = std::env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
+        let directories: Vec<_> = std::env::split_paths(&path).collect();
+        let platform = &self.library(HOST_LIBRARY)?;
+        let search = Search { platform, directories: &directories, earlier: &[], executable: None };
+        let copies = prepare(&program, &search)
+            .with_context(|| format!("cannot run {}", program.display()))?;
+        // They stay open for the program to inherit.
+        Ok(copies.leak()[0].path())
     }
 
     pub fn include(&self) -> PathBuf {

@@ -14,6 +14,12 @@ pub struct Options {
     /// The directory of mullion_host.h, for -I
     #[arg(long)]
     include: bool,
+    /// The directory to name in CMAKE_PREFIX_PATH, for find_package(Mullion)
+    #[arg(long)]
+    cmake: bool,
+    /// The directory to name in PKG_CONFIG_PATH, for the package mullion
+    #[arg(long)]
+    pkg_config: bool,
     /// The manifest of the driver that `mullion run` uses
     #[arg(long)]
     driver: bool,
@@ -27,7 +33,11 @@ pub fn print(options: &Options) -> Result<()> {
     } else {
         let bundle = Bundle::unpack()?;
         bundle.library(HOST_LIBRARY)?;
-        bundle.libraries()
+        match options {
+            Options { cmake: true, .. } => bundle.prefix().into(),
+            Options { pkg_config: true, .. } => bundle.libraries().join("pkgconfig"),
+            _ => bundle.libraries(),
+        }
     };
     terminal::print(&format!("{}\n", path.display()))
 }

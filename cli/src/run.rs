@@ -75,7 +75,7 @@ pub fn run(options: &Options) -> Result<u8> {
     if !options.no_layer {
         bundle.library(LAYER_LIBRARY)?;
     }
-    let mut command = Command::new(child::locate(&options.command[0])?);
+    let mut command = Command::new(bundle.runnable(child::locate(&options.command[0])?)?);
     command.arg0(&options.command[0]).args(&options.command[1..]);
     environment::configure(&mut command, options, &bundle, &driver);
 

@@ -39,6 +39,12 @@ pub fn release() -> u32 {
     *RELEASE
 }
 
+/// The API level of that release.
+pub fn api_level() -> u32 {
+    // Android 12L took level 32.
+    release() + if release() <= 12 { 19 } else { 20 }
+}
+
 /// Whether the fault of this name in `faults.tsv` is switched on.
 pub fn has_fault(name: &str) -> bool {
     FAULTS.iter().any(|fault| fault == name)

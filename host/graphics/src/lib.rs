@@ -1,7 +1,5 @@
-//! The host platform: Android's graphics libraries for Linux, on a real Vulkan driver.
-//!
-//! This one library is loaded under the names `libvulkan.so`, `libandroid.so`,
-//! `libnativewindow.so`, `libmediandk.so` and `libEGL.so`, so they all share one state.
+//! Android's graphics libraries for Linux, on a real Vulkan driver: the Vulkan loader, windows,
+//! hardware buffers, image readers, EGL and an OpenXR runtime.
 //!
 //! An exported function that takes a reference or an `Option` of one relies on its C caller to
 //! pass what the NDK or Vulkan requires there. A panic cannot leave an `extern "C"` function: it

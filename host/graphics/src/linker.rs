@@ -1,18 +1,20 @@
 //! Finding and loading other libraries without mixing their symbols with this one's.
 
 use libloading::os::unix::Library;
+use mullion_host_bionic::{loadable, own_symbols_first, reclaim_vulkan_names};
 use std::ffi::{c_void, CStr, OsStr};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
-const ALIASES: [&str; 6] = [
+const ALIASES: [&str; 7] = [
     "libvulkan.so",
     "libvulkan.so.1",
     "libandroid.so",
     "libnativewindow.so",
     "libmediandk.so",
     "libEGL.so",
+    "liblog.so",
 ];
 
 /// The directories that hold Vulkan and GLES layers, in search order.
@@ -21,17 +23,26 @@ pub fn layer_directories() -> Vec<PathBuf> {
     std::env::split_paths(&path).filter(|directory| !directory.as_os_str().is_empty()).collect()
 }
 
-/// Loads a layer or the system loader.
+/// Loads a layer, built for Linux or for Android, or the system loader.
 ///
 /// Such a library exports Vulkan names that this one exports too, so it is bound to its own
 /// symbols first, as a linker namespace would arrange on Android.
 ///
 /// # Safety
 /// The library's constructors run.
-pub unsafe fn open(path: &Path) -> Result<Library, libloading::Error> {
+pub unsafe fn open(path: &Path) -> Result<Library, Box<dyn std::error::Error>> {
     claim_names();
+    let flags = libc::RTLD_NOW | libc::RTLD_LOCAL | own_symbols_first();
     // SAFETY: the caller accepts the constructors.
-    unsafe { Library::open(Some(path), libc::RTLD_NOW | libc::RTLD_LOCAL | libc::RTLD_DEEPBIND) }
+    let open = |path: &Path| unsafe { Library::open(Some(path), flags) };
+    // glibc refuses an Android library, whose `libc.so` it cannot find, before it runs any of it.
+    let library = match open(path) {
+        Ok(library) => library,
+        Err(refusal) => open(&loadable(path)?.ok_or(refusal)?)?,
+    };
+    // SAFETY: the library is that file's, and a symbol's address is only read as a number.
+    unsafe { reclaim_vulkan_names(path, |name| library.get(name).ok().map(|address| *address))? };
+    Ok(library)
 }
 
 /// Ties Android's library names to this library, and makes its symbols global.

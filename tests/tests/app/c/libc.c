@@ -1,0 +1,127 @@
+/* Uses what differs between bionic and glibc, with bionic's layouts and constants. */
+#include "check.h"
+
+typedef struct { char opaque[152]; } FILE;
+extern FILE __sF[3];
+struct sigaction { int flags; void (*handler)(int); unsigned long mask; void (*restorer)(void); };
+struct timespec { long seconds, nanoseconds; };
+typedef struct { int words[10]; } mutex;
+typedef struct { int words[12]; } condition;
+
+int *__errno(void);
+int close(int), raise(int), fprintf(FILE *, const char *, ...), fputs(const char *, FILE *);
+int snprintf(char *, size_t, const char *, ...), sscanf(const char *, const char *, ...);
+int strerror_r(int, char *, size_t), mbtowc(wchar_t *, const char *, size_t);
+int sigaction(int, const struct sigaction *, struct sigaction *);
+int sigaddset(unsigned long *, int), sigfillset(unsigned long *);
+int sigprocmask(int, const unsigned long *, unsigned long *);
+int setjmp(long *) __attribute__((returns_twice));
+void longjmp(long *, int);
+int pthread_mutex_lock(mutex *), pthread_mutex_trylock(mutex *);
+int pthread_cond_timedwait(condition *, mutex *, const struct timespec *);
+int pthread_create(long *, void *, void *(*)(void *), void *), pthread_join(long, void **);
+void pthread_exit(void *);
+void __pthread_cleanup_push(void *[3], void (*)(void *), void *);
+int clock_gettime(int, struct timespec *);
+long sysconf(int), readlink(const char *, char *, size_t);
+long double strtold(const char *, char **), ldexpl(long double, int);
+size_t strlcpy(char *, const char *, size_t);
+void *dlopen(const char *, int), *dlsym(void *, const char *);
+char *dlerror(void), *basename(const char *);
+int __system_property_get(const char *, char *), android_get_device_api_level(void);
+int __android_log_print(int, const char *, const char *, ...);
+int not_in_any_release(void) __attribute__((weak));
+extern char **environ;
+
+static char text[4096];
+static volatile int noted;
+static void note(int number) { noted = number; }
+static void clean_up(void *number) { noted = (int)(intptr_t)number; }
+
+static void *leave(void *result) {
+    void *cleanup[3];
+    __pthread_cleanup_push(cleanup, clean_up, (void *)77);
+    pthread_exit(result);
+    return 0;
+}
+
+static void check_text(void) {
+    CHECK(close(-1) == -1 && *__errno() == 9);
+    CHECK(strerror_r(2, text, sizeof text) == 0 && !strcmp(text, "No such file or directory"));
+    CHECK(strlcpy(text, "abcdef", 4) == 6 && !strcmp(text, "abc"));
+    CHECK(!strcmp(basename("/usr/lib/"), "lib"));
+    wchar_t wide;
+    CHECK(mbtowc(&wide, "\xc3\xa9", 2) == 2 && wide == 0xe9);
+    long double x = ldexpl(strtold("1.25", 0), 1);
+    snprintf(text, sizeof text, "%d %.2Lf %g %s %*d %Lg%Lg%Lg%Lg%Lg%Lg %d %Lg", 1, x, 0.5, "s", 2, 7,
+             1.L, 2.L, 3.L, 4.L, 5.L, 6.L, 8, -9.L);
+    CHECK(!strcmp(text, "1 2.50 0.5 s  7 123456 8 -9"));
+    int a, b;
+    CHECK(sscanf("3 4", "%d %d", &a, &b) == 2 && a == 3 && b == 4);
+}
+
+static void check_signals(void) {
+    struct { struct sigaction action; long guard; } old = {.guard = 5};
+    struct { unsigned long set; long guard; } mask = {0, 5};
+    CHECK(sigaction(10, &(struct sigaction){.handler = note, .mask = 1 << 11}, 0) == 0);
+    CHECK(sigaction(10, 0, &old.action) == 0 && old.guard == 5);
+    CHECK(old.action.handler == note && old.action.mask == 1 << 11);
+    CHECK(raise(10) == 0 && noted == 10);
+
+    struct { long buffer[11], guard; } jump = {.guard = 5};
+    if (setjmp(jump.buffer) != 1) {
+        CHECK(sigaddset(&mask.set, 12) == 0 && sigprocmask(0, &mask.set, 0) == 0);
+        longjmp(jump.buffer, 0);
+    }
+    CHECK(jump.guard == 5 && sigprocmask(0, 0, &mask.set) == 0 && !(mask.set & 1 << 11));
+    CHECK(sigfillset(&mask.set) == 0 && mask.guard == 5);
+}
+
+static void check_threads(void) {
+    static mutex recursive = {{1 << 14}}, checking = {{2 << 14}}, plain;
+    CHECK(pthread_mutex_trylock(&recursive) == 0 && pthread_mutex_trylock(&recursive) == 0);
+    CHECK(pthread_mutex_lock(&checking) == 0 && pthread_mutex_lock(&checking) == 35);
+
+    static condition monotonic = {{2}};
+    struct timespec end, now;
+    clock_gettime(1, &end);
+    end.seconds += (end.nanoseconds + 20000000) / 1000000000;
+    end.nanoseconds = (end.nanoseconds + 20000000) % 1000000000;
+    pthread_mutex_lock(&plain);
+    CHECK(pthread_cond_timedwait(&monotonic, &plain, &end) == 110);
+    clock_gettime(1, &now);
+    CHECK(now.seconds > end.seconds || now.nanoseconds >= end.nanoseconds);
+
+    long thread;
+    void *result;
+    CHECK(pthread_create(&thread, 0, leave, text) == 0 && pthread_join(thread, &result) == 0);
+    CHECK(result == text && noted == 77);
+}
+
+static void check_system(const char *own_path) {
+    CHECK(sysconf(0x27) == 4096 && sysconf(0x61) > 0 && environ[0]);
+    CHECK(!not_in_any_release);
+    text[readlink("/proc/self/exe", text, sizeof text - 1)] = 0;
+    CHECK(!strcmp(text, own_path));
+    CHECK(__system_property_get("debug.mine", text) == 3 && android_get_device_api_level() == 35);
+
+    void *libc = dlopen("libc.so", 4 /* RTLD_NOLOAD */);
+    CHECK(libc && dlsym(libc, "sysconf") == sysconf && dlsym(0, "sigaction") == sigaction);
+    CHECK(dlsym(libc, "__system_property_find") && !dlerror());
+    CHECK(dlsym(dlopen("libnativewindow.so", 2), "AHardwareBuffer_allocate"));
+    /* glibc has this one, with other layouts. */
+    CHECK(!dlsym(libc, "getaddrinfo") && dlerror() && !dlerror());
+    CHECK(!dlopen("libaaudio.so", 2) && dlerror());
+}
+
+int main(int count, char **arguments) {
+    CHECK(count == 2 && !strcmp(arguments[1], "an argument"));
+    check_text();
+    check_signals();
+    check_threads();
+    check_system(arguments[0]);
+    fputs("all ", &__sF[1]);
+    fprintf(&__sF[1], "%s\n", "is well");
+    __android_log_print(5, "mine", "%s %.1f\nmore", "logged", 1.5);
+    return 0;
+}
