@@ -4,6 +4,10 @@ fn main() {
     // The library exports the names that the system loader exports too. Its references to its own
     // symbols must reach its own code, whichever of the two the dynamic linker met first.
     println!("cargo:rustc-cdylib-link-arg=-Wl,-Bsymbolic");
+    // Android's libraries reach `RefBase` through import slots, which tools can watch.
+    for name in ["_ZNK7android7RefBase9incStrongEPKv", "_ZNK7android7RefBase9decStrongEPKv"] {
+        println!("cargo:rustc-cdylib-link-arg=-Wl,--export-dynamic-symbol={name}");
+    }
     // Windows and buffers outlive any one `dlclose`, as they do in Android's system libraries.
     println!("cargo:rustc-cdylib-link-arg=-Wl,-z,nodelete");
     println!("cargo:rerun-if-changed=build.rs");
