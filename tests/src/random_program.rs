@@ -175,14 +175,23 @@ impl<'a> Screen<'a> {
         self.surface = None;
     }
 
+    /// `currentExtent` misses a resize since the last present, so the size comes from the window.
+    fn fitted<'b>(&self, info: vk::SwapchainCreateInfoKHR<'b>) -> vk::SwapchainCreateInfoKHR<'b> {
+        use vk::SurfaceTransformFlagsKHR as Transform;
+        let (width, height) = self.window.size();
+        let is_turned = info.pre_transform.intersects(Transform::ROTATE_90 | Transform::ROTATE_270);
+        let (width, height) = if is_turned { (height, width) } else { (width, height) };
+        info.image_extent(extent(width as u32, height as u32))
+    }
+
     fn draw(&mut self, gpu: &'a Gpu) {
         let surface =
             **self.surface.get_or_insert_with(|| gpu.instance.surface(&self.window).unwrap());
         if self.swapchain.is_none() || self.stale_frames.take_if(|frames| *frames == LAG).is_some()
         {
             let old = self.swapchain.as_deref().copied().unwrap_or_default();
-            self.swapchain =
-                Some(gpu.swapchain(&gpu.swapchain_info(surface).old_swapchain(old)).unwrap());
+            let info = gpu.swapchain_info(surface).old_swapchain(old);
+            self.swapchain = Some(gpu.swapchain(&self.fitted(info)).unwrap());
         }
         gpu.frame(**self.swapchain.as_ref().unwrap(), GREEN).unwrap();
         self.stale_frames = self.stale_frames.map(|frames| frames + 1);

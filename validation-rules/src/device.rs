@@ -1,8 +1,8 @@
 //! The records that belong to one device. Handles are unique only within it.
 
 use crate::buffers::Freeing;
-use crate::resources::{Buffer, Conversion, Image, Memory};
-use crate::swapchains::Swapchain;
+use crate::resources::{Buffer, Conversion, Image, Memory, PlainImages};
+use crate::swapchains::{PresentableImages, Slots};
 use crate::table::{HandleTable, SparseTable};
 use crate::{Findings, Kind, Tables};
 use ash::vk;
@@ -21,13 +21,15 @@ pub struct Device {
     pub handle: u64,
     pub instance: u64,
     pub features: Features,
-    pub(crate) swapchains: HandleTable<Arc<Swapchain>>,
+    pub(crate) swapchains: Slots,
+    pub(crate) presentable_images: PresentableImages,
     /// A swapchain may have been created on a surface that has no record.
     pub(crate) has_untracked_swapchains: AtomicBool,
     pub(crate) memories: SparseTable<Memory>,
     /// How many more imports must raise a buffer's count before the rise is taken for the driver's.
     pub(crate) import_probation: AtomicU8,
     pub(crate) images: SparseTable<Image>,
+    pub(crate) plain_images: PlainImages,
     pub(crate) buffers: SparseTable<Buffer>,
     pub(crate) conversions: HandleTable<Conversion>,
     /// A conversion was reported and never came to exist, so views that lack it are not.
@@ -56,11 +58,13 @@ impl Tables {
             handle,
             instance,
             features,
-            swapchains: HandleTable::default(),
+            swapchains: Slots::default(),
+            presentable_images: PresentableImages::default(),
             has_untracked_swapchains: AtomicBool::new(false),
             memories: SparseTable::default(),
             import_probation: AtomicU8::new(0),
             images: SparseTable::default(),
+            plain_images: PlainImages::default(),
             buffers: SparseTable::default(),
             conversions: HandleTable::default(),
             lost_conversion: AtomicBool::new(false),

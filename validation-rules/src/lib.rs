@@ -42,6 +42,7 @@ pub struct Tables {
     devices: HandleTable<Arc<Device>>,
     /// The format features of each external format that a query has given to the program.
     external_formats: HandleTable<u64>,
+    past: swapchains::Past,
     history: History,
 }
 
@@ -54,6 +55,7 @@ impl Tables {
             surfaces: HandleTable::default(),
             devices: HandleTable::default(),
             external_formats: HandleTable::default(),
+            past: swapchains::Past::default(),
             history,
         }
     }
@@ -69,6 +71,7 @@ impl Tables {
     pub fn check_exit(&self) -> Findings {
         let mut findings = self.audit_references();
         findings.extend(self.buffers.leaks_at_exit());
+        findings.extend(self.check_last_pictures());
         findings
     }
 }

@@ -213,6 +213,20 @@ impl Instance {
         })
     }
 
+    /// For `xrDestroyInstance`, which destroys them without a word to their producers.
+    pub fn check_destroy(&self) -> Option<Finding> {
+        let mut alive = self.swapchains.values();
+        alive.sort_by_key(|swapchain| swapchain.identity.created.time_us);
+        let oldest = alive.first()?;
+        let finding = LEFT_ALIVE.broken(format!(
+            "The instance is destroyed with {} alive: {}.",
+            counted(alive.len() as u32, "Android surface swapchain"),
+            Vec::from_iter(alive.iter().map(|swapchain| swapchain.identity.to_string())).join(", ")
+        ));
+        let finding = finding.at("oldest created", &oldest.identity.created);
+        Some(alive.iter().fold(finding, |finding, it| finding.about(it.identity.object())))
+    }
+
     /// Call these before forwarding the destruction, after which the handles may recur at once.
     pub fn forget_swapchain(
         &self,

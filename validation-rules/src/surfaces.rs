@@ -5,13 +5,12 @@ use crate::catalogue::window::SURFACE_LEAKED;
 use crate::catalogue::Rule;
 use crate::openxr::SurfaceSwapchain;
 use crate::parameters::{check_chain, check_same_allocator, check_type};
-use crate::swapchains::{Habits, Limits, Swapchain};
+use crate::swapchains::{past, Habits, Limits, Loss, Swapchain, WindowSize, PATIENCE};
 use crate::windows::{Holder, Window};
 use crate::{CallSite, Finding, Findings, Identity, Kind, Tables};
 use ash::vk;
-use parking_lot::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Weak};
+use parking_lot::{Mutex, RwLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 /// The rules that Android and VI surfaces have in common, each under its own IDs.
 pub struct Platform {
@@ -73,7 +72,11 @@ pub struct Surface {
     connection: Option<(Window, Arc<Holder>)>,
     pub(crate) xr_swapchain: Option<Arc<SurfaceSwapchain>>,
     has_allocator: bool,
-    alive: AtomicBool,
+    destroyed: OnceLock<CallSite>,
+    /// Read-locked by each call that passes the surface on, so that a destruction can wait for it.
+    users: RwLock<()>,
+    /// Those of its window, which earlier surfaces have added to.
+    pub(crate) habits: Arc<Mutex<Habits>>,
     pub(crate) state: Mutex<State>,
 }
 
@@ -83,7 +86,7 @@ pub(crate) struct State {
     pub told: Vec<Limits>,
     /// Those not yet destroyed, the retired ones too.
     pub swapchains: Vec<Weak<Swapchain>>,
-    pub habits: Habits,
+    pub loss: Loss,
     /// The program did try to destroy it, and was refused.
     destruction_refused: bool,
 }
@@ -95,7 +98,17 @@ impl Surface {
 
     /// A swapchain keeps its surface's record, even if the program destroys the surface first.
     pub fn is_alive(&self) -> bool {
-        self.alive.load(Relaxed)
+        self.destroyed.get().is_none()
+    }
+
+    /// Holds off a destruction on another thread for as long as the result lives.
+    pub fn enter(&self) -> impl Sized + '_ {
+        self.users.read_recursive()
+    }
+
+    /// For a call that has entered: another thread may have begun to destroy the surface.
+    pub fn check_survived(&self, call: &str, rule: &'static Rule, path: &str) -> Option<Finding> {
+        Some(past::raced(rule, path, &self.identity, self.destroyed.get()?, call))
     }
 
     pub(crate) fn is_android(&self) -> bool {
@@ -114,9 +127,10 @@ impl Surface {
 
     /// Remembers what a query of the capabilities gave to the program.
     pub fn record_told(&self, limits: Limits) {
-        let told = &mut self.state.lock().told;
-        told.retain(|earlier| earlier.mode != limits.mode);
-        told.push(limits);
+        let mut state = self.state.lock();
+        state.told.retain(|earlier| earlier.mode != limits.mode);
+        state.told.push(limits);
+        state.loss.failed_query = None;
     }
 
     pub(crate) fn swapchains(&self) -> Vec<Arc<Swapchain>> {
@@ -149,44 +163,27 @@ impl Surface {
     }
 }
 
-/// Why a surface handle cannot be used with an instance.
-pub enum Stranger {
-    Unknown,
-    OfInstance(Arc<Surface>),
-}
-
-impl Stranger {
-    pub fn finding(
-        self,
-        [unknown, parent]: [&'static Rule; 2],
-        path: &str,
-        handle: u64,
-    ) -> Finding {
-        match self {
-            Self::Unknown => {
-                let object = Kind::Surface.with(handle);
-                let actual = format!("{object}, which was destroyed or never created");
-                unknown.member(path, actual, "a live surface").about(object)
-            }
-            Self::OfInstance(surface) => {
-                let actual =
-                    format!("{} of {}", surface.identity, Kind::Instance.with(surface.instance));
-                parent.member(path, actual, "a surface of this instance").against(&surface.identity)
-            }
-        }
-    }
-}
-
 impl Tables {
     pub fn surface(&self, instance: u64, handle: u64) -> Option<Arc<Surface>> {
         self.surfaces.cloned((instance, handle))
     }
 
-    pub fn find_surface(&self, instance: u64, handle: u64) -> Result<Arc<Surface>, Stranger> {
-        self.surface(instance, handle).ok_or_else(|| {
-            let elsewhere = self.surfaces.iter().find(|entry| entry.key().1 == handle);
-            elsewhere.map_or(Stranger::Unknown, |entry| Stranger::OfInstance(entry.clone()))
-        })
+    /// The finding for a handle that is not one of the instance's surfaces.
+    pub fn stranger_surface(
+        &self,
+        [unknown, parent]: [&'static Rule; 2],
+        path: &str,
+        handle: u64,
+    ) -> Finding {
+        let elsewhere = self.surfaces.iter().find(|entry| entry.key().1 == handle);
+        match elsewhere.map(|entry| entry.clone()) {
+            Some(surface) => {
+                let actual =
+                    format!("{} of {}", surface.identity, Kind::Instance.with(surface.instance));
+                parent.member(path, actual, "a surface of this instance").against(&surface.identity)
+            }
+            None => self.past.dead_handle(unknown, path, Kind::Surface.with(handle)),
+        }
     }
 
     pub fn record_surface(
@@ -197,21 +194,51 @@ impl Tables {
         has_allocator: bool,
     ) {
         let key = (instance, identity.handle());
-        let xr_swapchain =
-            connection.as_ref().and_then(|(window, _)| self.windows.xr_swapchain(*window));
-        let (alive, state) = (AtomicBool::new(true), Mutex::default());
-        let surface =
-            Surface { identity, instance, connection, xr_swapchain, has_allocator, alive, state };
+        let window = connection.as_ref().map(|(window, _)| *window);
+        let habits = window.map(|window| self.past.habits_of((window, self.windows.life(window))));
+        let surface = Surface {
+            identity,
+            instance,
+            connection,
+            xr_swapchain: window.and_then(|window| self.windows.xr_swapchain(window)),
+            has_allocator,
+            destroyed: OnceLock::new(),
+            users: RwLock::default(),
+            habits: habits.unwrap_or_default(),
+            state: Mutex::default(),
+        };
         // Where a loader makes one kind of surface out of another, the inner call knows the window.
         self.surfaces.entry(key).or_insert(Arc::new(surface));
     }
 
     /// Call it before forwarding the destruction, after which the handle may recur at once.
-    pub fn forget_surface(&self, surface: &Surface) -> Findings {
-        self.surfaces.take((surface.instance, surface.identity.handle()));
-        surface.alive.store(false, Relaxed);
-        let connection = surface.connection.as_ref();
-        connection.map(|(window, holder)| self.windows.release(*window, holder)).unwrap_or_default()
+    /// It waits a little for the calls that other threads are making, and gives an error if it must
+    /// not be forwarded.
+    pub fn forget_surface(
+        &self,
+        surface: &Surface,
+        site: CallSite,
+        window: impl FnOnce() -> WindowSize,
+    ) -> Result<Findings, Box<Finding>> {
+        let identity = &surface.identity;
+        if surface.destroyed.set(site.clone()).is_err() {
+            let (first, call) = (surface.destroyed.wait(), "vkDestroySurfaceKHR");
+            return Err(past::raced(&DESTROY_HANDLE, "surface", identity, first, call).into());
+        }
+        self.past.record_destroyed(identity, &site);
+        self.surfaces.take((surface.instance, identity.handle()));
+        drop(surface.users.try_write_for(PATIENCE));
+        let mut findings = surface.check_last_picture(window);
+        if let Some((window, holder)) = &surface.connection {
+            findings.extend(self.windows.release(*window, holder));
+        }
+        Ok(findings)
+    }
+
+    /// Judges the surfaces that a program never destroys as if it had.
+    pub(crate) fn check_last_pictures(&self) -> Findings {
+        let surfaces = self.surfaces.values();
+        surfaces.iter().flat_map(|it| it.check_last_picture(|| WindowSize::Unknown)).collect()
     }
 
     /// Forgets an instance's surfaces. Their windows stay held, as they do on Android.

@@ -227,6 +227,7 @@ impl Instance {
 pub unsafe extern "system" fn destroy_instance(handle: xr::Instance) -> xr::Result {
     const CALL: &str = "xrDestroyInstance";
     let result = intercept!(CALL, destroy_instance(handle), |instance, forward| {
+        instance.reporter.tell(CALL, Vec::from_iter(instance.records.check_destroy()));
         instance.records.forget_sessions(&TABLES, None, CALL, &stack::here());
         forward()
     });

@@ -4,7 +4,7 @@ use crate::guard::checked;
 use crate::output::{self, Reporter};
 use ash::vk::{self, Handle};
 use mullion_rules::catalogue::Rule;
-use mullion_rules::{Code, Findings, Kind};
+use mullion_rules::{Code, Finding, Findings, Kind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The result type of a command.
@@ -49,6 +49,22 @@ impl Reporter {
         match self.judge(call, R::name, findings) {
             Ok(()) => then(),
             Err(code) => R::refused(code),
+        }
+    }
+
+    /// Ends a destruction: what forgetting the object gave is either too late to stop it, or a race.
+    pub(super) fn after_forgetting(
+        &self,
+        call: &'static str,
+        outcome: Result<Findings, Box<Finding>>,
+        forward: impl FnOnce(),
+    ) {
+        match outcome {
+            Ok(findings) => {
+                self.tell(call, findings);
+                forward()
+            }
+            Err(race) => self.unless_refused(call, vec![*race], forward),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The commands that the layer calls or intercepts. Any other gets the next layer's own pointer.
 
-use super::{debug, device, entry, frames, images, instance, memory, queries, surface, swapchain};
+use super::{debug, device, entry, frames, images, instance, memory, present, queries};
+use super::{surface, surface_queries, swapchain, swapchain_images};
 use ash::vk::*;
 use std::ffi::CStr;
 
@@ -11,6 +12,8 @@ pub enum When {
     Present,
     /// The same, but only on a device with the hardware buffer extension.
     HardwareBuffers,
+    /// The same, on a device with hardware buffers or swapchains.
+    Images,
     /// The same, but only with the feature `externalFormatResolve`.
     ExternalFormatResolve,
     /// With `VK_EXT_debug_utils` enabled, whether or not anything below implements it.
@@ -95,8 +98,12 @@ commands! { InstanceCommands, instance_hook;
     create_wayland_surface: PFN_vkCreateWaylandSurfaceKHR = c"vkCreateWaylandSurfaceKHR" => Present surface::create_wayland_surface;
     create_headless_surface: PFN_vkCreateHeadlessSurfaceEXT = c"vkCreateHeadlessSurfaceEXT" => Present surface::create_headless_surface;
     destroy_surface: PFN_vkDestroySurfaceKHR = c"vkDestroySurfaceKHR" => Present surface::destroy;
-    capabilities: PFN_vkGetPhysicalDeviceSurfaceCapabilitiesKHR = c"vkGetPhysicalDeviceSurfaceCapabilitiesKHR" => Present surface::capabilities;
-    capabilities2: PFN_vkGetPhysicalDeviceSurfaceCapabilities2KHR = c"vkGetPhysicalDeviceSurfaceCapabilities2KHR" => Present surface::capabilities2;
+    capabilities: PFN_vkGetPhysicalDeviceSurfaceCapabilitiesKHR = c"vkGetPhysicalDeviceSurfaceCapabilitiesKHR" => Present surface_queries::capabilities;
+    capabilities2: PFN_vkGetPhysicalDeviceSurfaceCapabilities2KHR = c"vkGetPhysicalDeviceSurfaceCapabilities2KHR" => Present surface_queries::capabilities2;
+    surface_support: PFN_vkGetPhysicalDeviceSurfaceSupportKHR = c"vkGetPhysicalDeviceSurfaceSupportKHR" => Present surface_queries::support;
+    surface_formats: PFN_vkGetPhysicalDeviceSurfaceFormatsKHR = c"vkGetPhysicalDeviceSurfaceFormatsKHR" => Present surface_queries::formats;
+    surface_formats2: PFN_vkGetPhysicalDeviceSurfaceFormats2KHR = c"vkGetPhysicalDeviceSurfaceFormats2KHR" => Present surface_queries::formats2;
+    present_modes: PFN_vkGetPhysicalDeviceSurfacePresentModesKHR = c"vkGetPhysicalDeviceSurfacePresentModesKHR" => Present surface_queries::present_modes;
 
     create_messenger: PFN_vkCreateDebugUtilsMessengerEXT = c"vkCreateDebugUtilsMessengerEXT" => DebugUtils debug::utils::create;
     destroy_messenger: PFN_vkDestroyDebugUtilsMessengerEXT = c"vkDestroyDebugUtilsMessengerEXT" => DebugUtils debug::utils::destroy;
@@ -105,7 +112,6 @@ commands! { InstanceCommands, instance_hook;
     destroy_callback: PFN_vkDestroyDebugReportCallbackEXT = c"vkDestroyDebugReportCallbackEXT" => DebugReport debug::report::destroy;
     report_message: PFN_vkDebugReportMessageEXT = c"vkDebugReportMessageEXT" => DebugReport debug::report::submit;
 
-    surface_support: PFN_vkGetPhysicalDeviceSurfaceSupportKHR = c"vkGetPhysicalDeviceSurfaceSupportKHR";
     queue_families: PFN_vkGetPhysicalDeviceQueueFamilyProperties = c"vkGetPhysicalDeviceQueueFamilyProperties";
     format_properties: PFN_vkGetPhysicalDeviceFormatProperties = c"vkGetPhysicalDeviceFormatProperties";
     properties2: PFN_vkGetPhysicalDeviceProperties2 = c"vkGetPhysicalDeviceProperties2" | c"vkGetPhysicalDeviceProperties2KHR";
@@ -123,9 +129,10 @@ commands! { DeviceCommands, device_hook;
     create_swapchain: PFN_vkCreateSwapchainKHR = c"vkCreateSwapchainKHR" => Present swapchain::create;
     create_shared_swapchains: PFN_vkCreateSharedSwapchainsKHR = c"vkCreateSharedSwapchainsKHR" => Present swapchain::create_shared;
     destroy_swapchain: PFN_vkDestroySwapchainKHR = c"vkDestroySwapchainKHR" => Present swapchain::destroy;
+    swapchain_images: PFN_vkGetSwapchainImagesKHR = c"vkGetSwapchainImagesKHR" => Present swapchain_images::get;
     acquire: PFN_vkAcquireNextImageKHR = c"vkAcquireNextImageKHR" => Present frames::acquire;
     acquire2: PFN_vkAcquireNextImage2KHR = c"vkAcquireNextImage2KHR" => Present frames::acquire2;
-    present: PFN_vkQueuePresentKHR = c"vkQueuePresentKHR" => Present frames::present;
+    present: PFN_vkQueuePresentKHR = c"vkQueuePresentKHR" => Present present::present;
     wait_for_present: PFN_vkWaitForPresentKHR = c"vkWaitForPresentKHR" => Present frames::wait_for_present;
 
     buffer_properties: PFN_vkGetAndroidHardwareBufferPropertiesANDROID = c"vkGetAndroidHardwareBufferPropertiesANDROID" => HardwareBuffers queries::buffer_properties;
@@ -138,7 +145,9 @@ commands! { DeviceCommands, device_hook;
     bind_image: PFN_vkBindImageMemory = c"vkBindImageMemory" => HardwareBuffers memory::binding::bind_image;
 
     create_image: PFN_vkCreateImage = c"vkCreateImage" => HardwareBuffers images::creation::create;
-    destroy_image: PFN_vkDestroyImage = c"vkDestroyImage" => HardwareBuffers images::creation::destroy;
+    destroy_image: PFN_vkDestroyImage = c"vkDestroyImage" => Images images::creation::destroy;
+    pipeline_barrier: PFN_vkCmdPipelineBarrier = c"vkCmdPipelineBarrier" => HardwareBuffers images::barriers::pipeline_barrier;
+    wait_events: PFN_vkCmdWaitEvents = c"vkCmdWaitEvents" => HardwareBuffers images::barriers::wait_events;
     image_requirements: PFN_vkGetImageMemoryRequirements = c"vkGetImageMemoryRequirements" => HardwareBuffers images::unbound::requirements;
     layout: PFN_vkGetImageSubresourceLayout = c"vkGetImageSubresourceLayout" => HardwareBuffers images::unbound::layout;
     create_view: PFN_vkCreateImageView = c"vkCreateImageView" => HardwareBuffers images::views::create_view;
@@ -146,7 +155,6 @@ commands! { DeviceCommands, device_hook;
     allocate_commands: PFN_vkAllocateCommandBuffers = c"vkAllocateCommandBuffers" => ExternalFormatResolve images::inheritance::allocate;
     begin_commands: PFN_vkBeginCommandBuffer = c"vkBeginCommandBuffer" => ExternalFormatResolve images::inheritance::begin;
 
-    swapchain_images: PFN_vkGetSwapchainImagesKHR = c"vkGetSwapchainImagesKHR";
     buffer_requirements: PFN_vkGetBufferMemoryRequirements = c"vkGetBufferMemoryRequirements";
 
     @aliased
@@ -159,4 +167,6 @@ commands! { DeviceCommands, device_hook;
     create_conversion: PFN_vkCreateSamplerYcbcrConversion = CORE c"vkCreateSamplerYcbcrConversion" | KHR c"vkCreateSamplerYcbcrConversionKHR" => HardwareBuffers images::views::create_conversion;
     destroy_conversion: PFN_vkDestroySamplerYcbcrConversion = CORE c"vkDestroySamplerYcbcrConversion" | KHR c"vkDestroySamplerYcbcrConversionKHR" => HardwareBuffers images::views::destroy_conversion;
     create_render_pass2: PFN_vkCreateRenderPass2 = CORE c"vkCreateRenderPass2" | KHR c"vkCreateRenderPass2KHR" => HardwareBuffers images::attachments::create_render_pass2;
+    pipeline_barrier2: PFN_vkCmdPipelineBarrier2 = CORE c"vkCmdPipelineBarrier2" | KHR c"vkCmdPipelineBarrier2KHR" => HardwareBuffers images::barriers::pipeline_barrier2;
+    wait_events2: PFN_vkCmdWaitEvents2 = CORE c"vkCmdWaitEvents2" | KHR c"vkCmdWaitEvents2KHR" => HardwareBuffers images::barriers::wait_events2;
 }

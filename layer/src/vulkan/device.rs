@@ -24,6 +24,7 @@ pub struct Device {
     pub next: DeviceCommands,
     pub records: Arc<mullion_rules::Device>,
     pub has_hardware_buffers: bool,
+    pub has_swapchains: bool,
     /// Asked at the first import.
     pub importable: OnceLock<bool>,
 }
@@ -93,6 +94,7 @@ unsafe fn try_create(
                 has_hardware_buffers: extensions
                     .iter()
                     .any(|name| name == "VK_ANDROID_external_memory_android_hardware_buffer"),
+                has_swapchains: extensions.iter().any(|name| name == "VK_KHR_swapchain"),
                 importable: OnceLock::new(),
                 instance,
             };

@@ -118,6 +118,10 @@ fn choose(
     let applies = match when {
         When::Present => next.is_some(),
         When::HardwareBuffers => next.is_some() && device.is_none_or(|it| it.has_hardware_buffers),
+        When::Images => {
+            let has_images = |it: &Device| it.has_hardware_buffers || it.has_swapchains;
+            next.is_some() && device.is_none_or(has_images)
+        }
         When::ExternalFormatResolve => {
             next.is_some() && device.is_none_or(|it| it.records.features.external_format_resolve)
         }

@@ -1,17 +1,16 @@
-//! Acquire and present. A correct frame allocates nothing here and waits for no shared lock.
+//! Acquiring images and giving them back. A correct call allocates nothing here and waits for no
+//! shared lock.
 
-use super::answer::{dead_parent, Answer};
-use super::chain::Chain;
+use super::answer::Answer;
 use super::device::Device;
 use super::{device_of, forward, slice};
 use crate::guard::intercept;
 use crate::process::TABLES;
-use crate::{stack, window};
+use crate::stack;
 use ash::vk::{self, Handle};
 use mullion_rules::catalogue::swapchain as rules;
 use mullion_rules::parameters::null;
-use mullion_rules::swapchains::{Acquire, Sample, Swapchain, ACQUIRE, ACQUIRE2};
-use mullion_rules::Findings;
+use mullion_rules::swapchains::{Acquire, ACQUIRE, ACQUIRE2};
 
 pub unsafe extern "system" fn acquire(
     handle: vk::Device,
@@ -70,135 +69,33 @@ impl Device {
         index: *const u32,
         forward: &dyn Fn() -> vk::Result,
     ) -> vk::Result {
-        let Some(record) = self.records.swapchain(swapchain.as_raw()) else {
-            let path = format!("{}swapchain", rules.path);
+        let path = || format!("{}swapchain", rules.path);
+        let Some(record) = self.records.use_swapchain(swapchain.as_raw()) else {
             let finding =
-                TABLES.stranger_swapchain(&self.records, rules.handle, &path, swapchain.as_raw());
+                TABLES.stranger_swapchain(&self.records, rules.handle, &path(), swapchain.as_raw());
             return self.reporter().unless_refused(call, Vec::from_iter(finding), forward);
         };
-        if let Some(finding) = record.check_acquire(rules, timeout) {
+        let finding = match index.is_null() {
+            true => Some(null(rules.output, "pImageIndex")),
+            false => record.check_acquire(rules, timeout),
+        };
+        if let Some(finding) = finding {
             if let Err(code) = self.reporter().judge(call, vk::Result::name, vec![finding]) {
                 return vk::Result::refused(code);
             }
         }
         let result = forward();
-        match result {
-            vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR => {
-                // SAFETY: as the caller promises.
-                record.record_acquired(unsafe { *index })
-            }
-            vk::Result::ERROR_SURFACE_LOST_KHR => record.record_lost(call, &stack::here()),
-            _ => {}
+        if matches!(result, vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR) {
+            // SAFETY: as the caller promises.
+            record.record_acquired(unsafe { *index }, result != vk::Result::SUCCESS, stack::here);
+        } else if let Some(failure) = self.instance.failure(call, result, &record.surface) {
+            self.reporter().tell(call, Vec::from_iter(record.surface.record_failure(&failure)));
+        }
+        if let Some(finding) = record.check_survived(call, rules.handle[0], path) {
+            self.reporter().tell(call, vec![finding]);
         }
         result
     }
-
-    #[cold]
-    fn sample(&self, swapchain: &Swapchain) -> Findings {
-        let surface = &swapchain.surface;
-        let window = window::size_if_alive(self.reporter(), surface.window());
-        TABLES.sample(swapchain, Sample { capabilities: self.capabilities(surface), window })
-    }
-}
-
-pub unsafe extern "system" fn present(
-    queue: vk::Queue,
-    info: *const vk::PresentInfoKHR<'_>,
-) -> vk::Result {
-    const CALL: &str = "vkQueuePresentKHR";
-    // SAFETY: valid usage.
-    let Some(device) = (unsafe { Device::of_child(queue) }) else {
-        return dead_parent(CALL, None, queue);
-    };
-    intercept(CALL, forward!(device.next.present, queue, info), |forward| {
-        // SAFETY: valid usage.
-        let Some(info) = (unsafe { info.as_ref() }) else {
-            return device.reporter().unless_refused(
-                CALL,
-                vec![null(&rules::PRESENT_INFO, "pPresentInfo")],
-                forward,
-            );
-        };
-        let count = info.swapchain_count;
-        // SAFETY: valid usage.
-        let (swapchains, indices) =
-            unsafe { (slice(info.p_swapchains, count), slice(info.p_image_indices, count)) };
-        // Nearly every present has one swapchain, which is looked up only once.
-        let first = swapchains.first().and_then(|first| device.records.swapchain(first.as_raw()));
-        let with_record = |position: usize, work: &mut dyn FnMut(Option<&Swapchain>)| match position
-        {
-            0 => work(first.as_deref()),
-            _ => work(device.records.swapchain(swapchains[position].as_raw()).as_deref()),
-        };
-
-        let mut findings = Findings::new();
-        if swapchains.len() != count as usize {
-            findings.push(null(&rules::PRESENT_HANDLE, "pPresentInfo->pSwapchains"));
-        }
-        // SAFETY: valid usage.
-        let regions = unsafe {
-            let regions = Chain::checked(info.p_next, "pPresentInfo", &mut findings)
-                .find::<vk::PresentRegionsKHR<'_>>();
-            regions.map_or(&[][..], |regions| slice(regions.p_regions, regions.swapchain_count))
-        };
-        for (position, handle) in swapchains.iter().enumerate() {
-            with_record(position, &mut |record| {
-                let Some(record) = record else {
-                    let path = format!("pPresentInfo->pSwapchains[{position}]");
-                    return findings.extend(TABLES.stranger_swapchain(
-                        &device.records,
-                        [&rules::PRESENT_HANDLE; 2],
-                        &path,
-                        handle.as_raw(),
-                    ));
-                };
-                record.check_present(&mut findings);
-                if let Some(region) = regions.get(position) {
-                    // SAFETY: valid usage.
-                    record.check_damage(
-                        position,
-                        unsafe { slice(region.p_rectangles, region.rectangle_count) },
-                        &mut findings,
-                    );
-                }
-            });
-        }
-        if let Err(code) = device.reporter().judge(CALL, vk::Result::name, findings) {
-            let refusal = vk::Result::refused(code);
-            if !info.p_results.is_null() {
-                // SAFETY: the array has an element for each swapchain.
-                unsafe { std::slice::from_raw_parts_mut(info.p_results, count as usize) }
-                    .fill(refusal);
-            }
-            return refusal;
-        }
-
-        let result = forward();
-        // SAFETY: valid usage, and the next layer has filled it in.
-        let results = unsafe { slice(info.p_results, count) };
-        let mut findings = Findings::new();
-        for (position, &index) in indices.iter().enumerate().take(swapchains.len()) {
-            with_record(position, &mut |record| match (
-                record,
-                *results.get(position).unwrap_or(&result),
-            ) {
-                (Some(record), vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR) => {
-                    if record.record_presented(index) {
-                        findings.extend(device.sample(record));
-                    }
-                }
-                (Some(record), failure) => {
-                    record.record_failed_present(index, failure, &stack::here())
-                }
-                (None, _) => {}
-            });
-        }
-        if let Some(first) = first.as_deref().filter(|_| device.has_hardware_buffers) {
-            TABLES.buffers.patrol(first.presents(), &mut findings);
-        }
-        device.reporter().tell(CALL, findings);
-        result
-    })
 }
 
 pub unsafe extern "system" fn release_images<const ALIAS: usize>(
@@ -208,17 +105,38 @@ pub unsafe extern "system" fn release_images<const ALIAS: usize>(
     const CALL: &str = "vkReleaseSwapchainImagesEXT";
     let device = device_of!(handle, CALL);
     intercept(CALL, forward!(device.next.release_images[ALIAS], handle, info), |forward| {
-        // SAFETY: valid usage.
-        let released = unsafe {
-            info.as_ref()
-                .map(|info| (info.swapchain, slice(info.p_image_indices, info.image_index_count)))
+        const PATH: &str = "pReleaseInfo->swapchain";
+        let (reporter, records) = (device.reporter(), &device.records);
+        // SAFETY: the pointer is null or to the program's structure.
+        let Some(info) = (unsafe { info.as_ref() }) else {
+            let finding = null(&rules::RELEASE_INFO, "pReleaseInfo");
+            return reporter.unless_refused(CALL, vec![finding], forward);
         };
-        if let Some((record, indices)) = released.and_then(|(swapchain, indices)| {
-            Some((device.records.swapchain(swapchain.as_raw())?, indices))
-        }) {
-            indices.iter().for_each(|&index| record.record_released(index));
+        let swapchain = info.swapchain.as_raw();
+        let Some(record) = records.use_swapchain(swapchain) else {
+            let finding =
+                TABLES.stranger_swapchain(records, [&rules::RELEASE_HANDLE; 2], PATH, swapchain);
+            return reporter.unless_refused(CALL, Vec::from_iter(finding), forward);
+        };
+        // SAFETY: the array is null or as long as its count says.
+        let indices = unsafe { slice(info.p_image_indices, info.image_index_count) };
+        let mut findings = Vec::from_iter(indices.iter().enumerate().filter_map(|(at, &index)| {
+            let path = || format!("pReleaseInfo->pImageIndices[{at}]");
+            record.check_held(&rules::RELEASE_UNACQUIRED, path, index)
+        }));
+        if indices.len() != info.image_index_count as usize {
+            findings.push(null(&rules::RELEASE_INDICES, "pReleaseInfo->pImageIndices"));
         }
-        forward()
+        reporter.unless_refused(CALL, findings, || {
+            indices.iter().for_each(|&index| record.record_released(index));
+            let result = forward();
+            if result != vk::Result::SUCCESS {
+                indices.iter().for_each(|&index| record.record_unreleased(index));
+            }
+            let race = record.check_survived(CALL, &rules::RELEASE_HANDLE, || PATH.into());
+            reporter.tell(CALL, Vec::from_iter(race));
+            result
+        })
     })
 }
 

@@ -16,10 +16,14 @@ mod instance;
 mod layer_settings;
 mod link;
 mod memory;
+mod present;
 mod queries;
 mod registry;
 mod surface;
+mod surface_facts;
+mod surface_queries;
 mod swapchain;
+mod swapchain_images;
 
 use std::ffi::{c_char, CStr};
 

@@ -1,4 +1,4 @@
-//! Surfaces, and the capabilities that the program is told.
+//! Creating and destroying surfaces.
 
 use super::answer::{dead_parent, Answer};
 use super::chain::Chain;
@@ -12,7 +12,6 @@ use ash::vk::{self, Handle};
 use mullion_rules::catalogue::{surface as rules, Rule};
 use mullion_rules::parameters::{check_allocator, null};
 use mullion_rules::surfaces::{Platform, Surface, ANDROID, VI};
-use mullion_rules::swapchains::Limits;
 use mullion_rules::windows::Window;
 use mullion_rules::{Finding, Findings, Identity, Kind};
 use std::sync::Arc;
@@ -201,14 +200,11 @@ impl Instance {
         path: &str,
         findings: &mut Findings,
     ) -> Option<Arc<Surface>> {
-        match TABLES.find_surface(self.id(), handle.as_raw()) {
-            Ok(surface) => return Some(surface),
-            Err(stranger) if self.sees_all_surfaces => {
-                findings.push(stranger.finding(rules, path, handle.as_raw()))
-            }
-            Err(_) => {}
+        let surface = TABLES.surface(self.id(), handle.as_raw());
+        if surface.is_none() && self.sees_all_surfaces {
+            findings.push(TABLES.stranger_surface(rules, path, handle.as_raw()));
         }
-        None
+        surface
     }
 }
 
@@ -245,69 +241,10 @@ pub unsafe extern "system" fn destroy(
             if instance.reporter.judge(CALL, <()>::name, findings).is_err() {
                 return record.iter().for_each(|record| record.record_destruction_refused());
             }
-            if let Some(record) = record {
-                instance.reporter.tell(CALL, TABLES.forget_surface(&record));
-            }
-            forward()
+            let Some(record) = record else { return forward() };
+            let window = || crate::window::size_if_alive(&instance.reporter, record.window());
+            let outcome = TABLES.forget_surface(&record, stack::here(), window);
+            instance.reporter.after_forgetting(CALL, outcome, forward)
         },
     )
-}
-
-pub unsafe extern "system" fn capabilities(
-    gpu: vk::PhysicalDevice,
-    surface: vk::SurfaceKHR,
-    output: *mut vk::SurfaceCapabilitiesKHR,
-) -> vk::Result {
-    const CALL: &str = "vkGetPhysicalDeviceSurfaceCapabilitiesKHR";
-    // SAFETY: valid usage.
-    let Some(instance) = (unsafe { Instance::of_gpu(gpu) }) else {
-        return dead_parent(CALL, None, gpu);
-    };
-    intercept(CALL, forward!(instance.next.capabilities, gpu, surface, output), |forward| {
-        // `VK_GOOGLE_surfaceless_query` allows a null surface.
-        if surface.is_null() {
-            return forward();
-        }
-        let mut findings = Findings::new();
-        let record =
-            instance.find_surface(surface, [&rules::QUERY_HANDLE; 2], "surface", &mut findings);
-        let result = instance.reporter.unless_refused(CALL, findings, forward);
-        if let Some(record) = record.filter(|_| result == vk::Result::SUCCESS) {
-            // SAFETY: the query has just filled it in.
-            record.record_told(Limits::new(None, unsafe { *output }, None));
-        }
-        result
-    })
-}
-
-pub unsafe extern "system" fn capabilities2(
-    gpu: vk::PhysicalDevice,
-    info: *const vk::PhysicalDeviceSurfaceInfo2KHR<'_>,
-    output: *mut vk::SurfaceCapabilities2KHR<'_>,
-) -> vk::Result {
-    const CALL: &str = "vkGetPhysicalDeviceSurfaceCapabilities2KHR";
-    // SAFETY: valid usage.
-    let Some(instance) = (unsafe { Instance::of_gpu(gpu) }) else {
-        return dead_parent(CALL, None, gpu);
-    };
-    intercept(CALL, forward!(instance.next.capabilities2, gpu, info, output), |forward| {
-        // SAFETY: valid usage.
-        let Some(info) = unsafe { info.as_ref() }.filter(|info| !info.surface.is_null()) else {
-            return forward();
-        };
-        let mut findings = Findings::new();
-        let (rules, path) = ([&rules::QUERY2_HANDLE; 2], "pSurfaceInfo->surface");
-        let record = instance.find_surface(info.surface, rules, path, &mut findings);
-        let result = instance.reporter.unless_refused(CALL, findings, forward);
-        if let Some(record) = record.filter(|_| result == vk::Result::SUCCESS) {
-            // SAFETY: the query has just read the one and filled in the other, with their chains.
-            let (output, asked, told) = unsafe {
-                (&*output, Chain::or_empty(info.p_next), Chain::or_empty((*output).p_next))
-            };
-            let mode =
-                asked.find::<vk::SurfacePresentModeEXT<'_>>().map(|asked| asked.present_mode);
-            record.record_told(Limits::new(mode, output.surface_capabilities, told.find()));
-        }
-        result
-    })
 }

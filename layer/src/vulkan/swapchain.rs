@@ -1,6 +1,5 @@
 //! Creating and destroying swapchains.
 
-use super::answer::Answer;
 use super::chain::Chain;
 use super::device::Device;
 use super::{device_of, forward, slice};
@@ -11,8 +10,9 @@ use ash::vk::{self, Handle};
 use mullion_rules::catalogue::swapchain as rules;
 use mullion_rules::parameters::{check_allocator, null};
 use mullion_rules::surfaces::Surface;
-use mullion_rules::swapchains::{Attempt, Limits, Request, Scaling, SurfaceFacts};
+use mullion_rules::swapchains::{Attempt, Request, Scaling};
 use mullion_rules::Findings;
+use std::sync::Arc;
 
 pub unsafe extern "system" fn create(
     handle: vk::Device,
@@ -90,27 +90,43 @@ impl Device {
         forward: &dyn Fn() -> vk::Result,
     ) -> vk::Result {
         let mut findings = Findings::new();
-        let attempts: Vec<_> = (infos.iter().enumerate())
+        let surface_path = |index| format!("{}surface", path(index));
+        let surfaces = Vec::from_iter(infos.iter().enumerate().map(|(index, info)| {
+            let rules = [&rules::CREATE_SURFACE_HANDLE, &rules::CREATE_PARENT];
+            self.instance.find_surface(info.surface, rules, &surface_path(index), &mut findings)
+        }));
+        let _in_use = Vec::from_iter(surfaces.iter().flatten().map(|surface| surface.enter()));
+        let races = || {
+            Findings::from_iter(surfaces.iter().enumerate().filter_map(|(index, surface)| {
+                let rule = &rules::CREATE_SURFACE_HANDLE;
+                surface.as_ref()?.check_survived(call, rule, &surface_path(index))
+            }))
+        };
+        findings.extend(races());
+        let attempts = Vec::from_iter(infos.iter().enumerate().map(|(index, info)| {
+            let surface = surfaces[index].clone();
             // SAFETY: as the caller promises.
-            .map(|(index, info)| unsafe {
-                self.attempt(info, path(index), has_allocator, &mut findings)
-            })
-            .collect();
+            unsafe { self.attempt(info, surface, path(index), has_allocator, &mut findings) }
+        }));
+        let was_sound = findings.is_empty();
         self.reporter().unless_refused(call, findings, || {
             let result = forward();
+            if was_sound {
+                self.reporter().tell(call, races());
+            }
             for (index, attempt) in attempts.into_iter().enumerate() {
                 let findings = match attempt {
                     Some(attempt) if result == vk::Result::SUCCESS => {
-                        // SAFETY: as the caller promises.
-                        let swapchain = unsafe { *output.add(index) };
-                        attempt.record_success(
-                            &TABLES,
-                            &self.records,
-                            swapchain.as_raw(),
-                            self.image_count(swapchain),
-                        )
+                        // SAFETY: as the caller promises, and nobody else has the new handle yet.
+                        let (swapchain, images) =
+                            unsafe { (*output.add(index), self.images_of(*output.add(index))) };
+                        attempt.record_success(&TABLES, &self.records, swapchain.as_raw(), images)
                     }
-                    Some(attempt) => attempt.record_failure(&TABLES, result),
+                    Some(attempt) => {
+                        let window = surfaces[index].as_ref().and_then(|it| it.window());
+                        let window = window::size_if_alive(self.reporter(), window);
+                        attempt.record_failure(&TABLES, result, window)
+                    }
                     None => {
                         if result == vk::Result::SUCCESS {
                             self.records.record_untracked_swapchain();
@@ -131,6 +147,7 @@ impl Device {
     unsafe fn attempt<'a>(
         &self,
         info: &'a vk::SwapchainCreateInfoKHR<'a>,
+        surface: Option<Arc<Surface>>,
         path: String,
         has_allocator: bool,
         findings: &mut Findings,
@@ -147,13 +164,7 @@ impl Device {
                 }),
             )
         };
-        let handle_rules = [&rules::CREATE_SURFACE_HANDLE, &rules::CREATE_PARENT];
-        let surface = self.instance.find_surface(
-            info.surface,
-            handle_rules,
-            &format!("{path}surface"),
-            findings,
-        )?;
+        let surface = surface?;
         let scaling =
             chain.find::<vk::SwapchainPresentScalingCreateInfoEXT<'_>>().map(Scaling::from);
         let request = Request { path, info, scaling, listed_modes, has_allocator };
@@ -162,74 +173,6 @@ impl Device {
         findings.extend(attempt.check(&TABLES, &self.records));
         Some(attempt)
     }
-
-    fn surface_facts(&self, surface: &Surface, request: &Request<'_>) -> SurfaceFacts {
-        let mut limits =
-            Vec::from_iter(self.capabilities(surface).map(|now| Limits::new(None, now, None)));
-        if self.instance.has_surface_maintenance1 {
-            let own = request.scaling.map(|_| request.info.present_mode);
-            for mode in own.into_iter().chain(request.listed_modes.iter().copied()) {
-                if limits.iter().all(|known| known.mode != Some(mode)) {
-                    limits.extend(self.mode_limits(surface, mode));
-                }
-            }
-        }
-        SurfaceFacts {
-            limits,
-            supported: self.can_present(surface),
-            window: window::size_if_alive(self.reporter(), surface.window()),
-        }
-    }
-
-    pub(super) fn capabilities(&self, surface: &Surface) -> Option<vk::SurfaceCapabilitiesKHR> {
-        let (query, mut now) = (self.instance.next.capabilities?, Default::default());
-        // SAFETY: the program is using this surface with this device.
-        unsafe { query(self.gpu, handle_of(surface)?, &mut now) }.result_with_success(now).ok()
-    }
-
-    fn mode_limits(&self, surface: &Surface, mode: vk::PresentModeKHR) -> Option<Limits> {
-        let mut asked = vk::SurfacePresentModeEXT::default().present_mode(mode);
-        let info = vk::PhysicalDeviceSurfaceInfo2KHR::default()
-            .surface(handle_of(surface)?)
-            .push_next(&mut asked);
-        let mut scaling = vk::SurfacePresentScalingCapabilitiesEXT::default();
-        let mut answer = vk::SurfaceCapabilities2KHR::default().push_next(&mut scaling);
-        // SAFETY: the program is using this surface with this device, and has enabled the extension.
-        unsafe { self.instance.next.capabilities2?(self.gpu, &info, &mut answer) }.result().ok()?;
-        Some(Limits::new(Some(mode), answer.surface_capabilities, Some(&scaling)))
-    }
-
-    fn can_present(&self, surface: &Surface) -> Option<bool> {
-        let (next, surface, mut families) = (&self.instance.next, handle_of(surface)?, 0);
-        // SAFETY: the program is using this surface with this device, and each family exists.
-        unsafe {
-            next.queue_families?(self.gpu, &mut families, std::ptr::null_mut());
-            for family in 0..families {
-                let mut supported = vk::FALSE;
-                next.surface_support?(self.gpu, family, surface, &mut supported).result().ok()?;
-                if supported != vk::FALSE {
-                    return Some(true);
-                }
-            }
-        }
-        Some(false)
-    }
-
-    fn image_count(&self, swapchain: vk::SwapchainKHR) -> Option<u32> {
-        let mut count = 0;
-        // SAFETY: the swapchain has just been created on this device.
-        unsafe {
-            self.next.swapchain_images?(self.handle, swapchain, &mut count, std::ptr::null_mut())
-        }
-        .result()
-        .ok()?;
-        Some(count)
-    }
-}
-
-/// `None` once the surface is destroyed, which a faulty program does before its swapchains.
-fn handle_of(surface: &Surface) -> Option<vk::SurfaceKHR> {
-    surface.is_alive().then(|| vk::SurfaceKHR::from_raw(surface.identity.handle()))
 }
 
 pub unsafe extern "system" fn destroy(
@@ -266,12 +209,13 @@ pub unsafe extern "system" fn destroy(
                     ));
                 }
             }
-            if device.reporter().judge(CALL, <()>::name, findings).is_ok() {
-                if let Some(record) = record {
-                    device.reporter().tell(CALL, TABLES.forget_swapchain(&device.records, &record));
-                }
-                forward()
-            }
+            device.reporter().unless_refused(CALL, findings, || {
+                let Some(record) = record else { return forward() };
+                let window = || window::size_if_alive(device.reporter(), record.surface.window());
+                let outcome =
+                    TABLES.forget_swapchain(&device.records, &record, stack::here(), window);
+                device.reporter().after_forgetting(CALL, outcome, forward)
+            })
         },
     )
 }

@@ -117,15 +117,18 @@ fn the_layer_is_only_in_the_calls_that_its_rules_need() {
     let outcome = scenario().run(|| {
         let (plain, with_buffers) = (Gpu::for_windows(), Gpu::for_buffers());
         let intercepted = |name| [&plain, &with_buffers].map(|gpu| is_intercepted(gpu, name));
-        for name in
-            [c"vkCmdDraw", c"vkCmdPipelineBarrier", c"vkBeginCommandBuffer", c"vkQueueSubmit"]
-        {
+        for name in [c"vkCmdDraw", c"vkCmdCopyImage", c"vkBeginCommandBuffer", c"vkQueueSubmit"] {
             assert_eq!(intercepted(name), [false, false], "{name:?}");
         }
         for name in [c"vkCreateImage", c"vkAllocateMemory", c"vkBindImageMemory", c"vkFreeMemory"] {
             assert_eq!(intercepted(name), [false, true], "{name:?}");
         }
-        assert_eq!(intercepted(c"vkQueuePresentKHR"), [true, true]);
+        for name in [c"vkCmdPipelineBarrier", c"vkCmdWaitEvents"] {
+            assert_eq!(intercepted(name), [false, true], "{name:?}");
+        }
+        for name in [c"vkQueuePresentKHR", c"vkDestroyImage"] {
+            assert_eq!(intercepted(name), [true, true], "{name:?}");
+        }
     });
     outcome.assert_silent();
 }

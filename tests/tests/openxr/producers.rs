@@ -30,6 +30,21 @@ fn destroy_by(call: &str, headset: Headset, panel: SurfaceSwapchain) {
 }
 
 const DESTROYING_CALLS: [&str; 3] = ["xrDestroySwapchain", "xrDestroySession", "xrDestroyInstance"];
+const LEFT_ALIVE: &str = "MULLION-xr-surface-swapchain-alive";
+
+fn left_alive_by(call: &str) -> &'static [&'static str] {
+    if call == "xrDestroyInstance" {
+        &[LEFT_ALIVE]
+    } else {
+        &[]
+    }
+}
+
+/// The one error after a swapchain was destroyed by `call`.
+fn only_after<'a>(call: &str, outcome: &'a Outcome) -> &'a Finding {
+    let id = "MULLION-xr-surface-used-after-destroy";
+    outcome.assert_ids(&[left_alive_by(call), &[id]].concat()).one(id)
+}
 
 #[test]
 fn presenting_after_destruction_names_the_destroying_call_once() {
@@ -42,7 +57,7 @@ fn presenting_after_destruction_names_the_destroying_call_once() {
                 present().unwrap();
             });
         });
-        let finding = outcome.assert_status(1).only("MULLION-xr-surface-used-after-destroy");
+        let finding = only_after(call, outcome.assert_status(1));
         finding.assert_call("vkQueuePresentKHR").assert_mentions(&[call]);
         assert!(!finding.site("destroyed").frames.is_empty());
     }
@@ -57,13 +72,14 @@ fn a_vulkan_surface_created_after_destruction_is_one_finding_with_its_presents()
             destroy_by(call, headset, panel);
             with_vulkan(&window, |present| present().unwrap());
         });
-        let finding = outcome.only("MULLION-xr-surface-used-after-destroy");
-        finding.assert_call("vkCreateAndroidSurfaceKHR").assert_mentions(&[call]);
+        only_after(call, &outcome)
+            .assert_call("vkCreateAndroidSurfaceKHR")
+            .assert_mentions(&[call]);
     }
 }
 
 #[test]
-fn destruction_after_the_last_present_is_silent_in_any_of_the_three_ways() {
+fn destruction_after_the_last_present_is_no_fault_in_any_of_the_three_ways() {
     for call in DESTROYING_CALLS {
         let outcome = scenario().run(|| {
             let (headset, panel) = headset_and_panel();
@@ -72,8 +88,21 @@ fn destruction_after_the_last_present_is_silent_in_any_of_the_three_ways() {
                 destroy_by(call, headset, panel);
             });
         });
-        outcome.assert_silent();
+        outcome.assert_success().assert_ids(left_alive_by(call));
     }
+}
+
+#[test]
+fn the_surface_swapchains_that_outlive_their_instance_are_listed_as_information() {
+    let outcome = scenario().run(|| {
+        let (headset, panel) = headset_and_panel();
+        drop(panel_of(&headset));
+        mem::forget((panel_of(&headset), ordinary_swapchain(&headset)));
+        destroy_by("xrDestroyInstance", headset, panel);
+    });
+    let finding = outcome.assert_success().only(LEFT_ALIVE).assert_severity(Severity::Info);
+    finding.assert_mentions(&["2 Android surface swapchains alive"]).site("oldest created");
+    assert_eq!(finding.objects.len(), 2);
 }
 
 #[test]

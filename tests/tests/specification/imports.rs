@@ -50,7 +50,16 @@ fn one_buffer_with_gpu_usage_is_imported() {
         let id = "VUID-VkImportAndroidHardwareBufferInfoANDROID-buffer-parameter";
         case(id, &[BUFFER, "is NULL"], [ptr::null_mut(), live], import);
         let id = "VUID-VkImportAndroidHardwareBufferInfoANDROID-buffer-01881";
-        case(id, &[BUFFER, "with usage 0x3", "GPU_*"], [for_cpu.raw().cast(), live], import);
+        let unusable = (id, &[BUFFER, "with usage 0x3", "GPU_*"][..]);
+        assert_eq!(import(for_cpu.raw().cast()), Err(REFUSED));
+        found_all(&[unusable, ("VUID-VkMemoryAllocateInfo-pNext-02384", &["GPU_DATA_BUFFER"])]);
+        let picture = buffer_with(format::RGBA8, usage::CPU_READ);
+        let image = gpu.external_image(&sampled_info()).unwrap();
+        assert_eq!(
+            gpu.import_memory(&info, &picture, Dedicated::Image(*image)).err(),
+            Some(REFUSED)
+        );
+        found_all(&[unusable, ("VUID-VkMemoryAllocateInfo-pNext-02386", &["is 0x3"])]);
 
         // A structure without a handle type imports nothing.
         let (id, mut pages) = ("VUID-VkMemoryAllocateInfo-None-06657", Pages::new());
@@ -193,5 +202,32 @@ fn the_buffer_was_allocated_for_each_usage_of_the_image() {
             let buffer = buffer_with(format::RGBA8, usage::MIPMAP | usage);
             import_for(&gpu, &buffer, sampled_info().mip_levels(6))
         });
+    });
+}
+
+#[test]
+fn an_image_that_is_not_external_is_compared_with_the_buffer_all_the_same() {
+    check(strict(), || {
+        let gpu = Gpu::for_buffers();
+        let right = sampled_info();
+        let [plain, mipmapped] =
+            [0, usage::MIPMAP].map(|it| buffer_with(format::RGBA8, usage::SAMPLED | it));
+        // More images than the layer has room for without a table.
+        for crowd in [0, 2000] {
+            let _crowd = Vec::from_iter((0..crowd).map(|_| gpu.image(&right).unwrap()));
+            for (rule, buffer, infos) in [
+                ("02387", &plain, [right.format(vk::Format::R8G8B8A8_SRGB), right]),
+                ("02388", &plain, [right.extent(extent(31, 32).into()), right]),
+                ("02389", &mipmapped, [right, right.mip_levels(6)]),
+                ("02390", &plain, [right.usage(Usage::COLOR_ATTACHMENT), right]),
+                ("02586", &plain, [right.mip_levels(6), right]),
+            ] {
+                case(&format!("VUID-VkMemoryAllocateInfo-pNext-{rule}"), &[IMAGE], infos, |info| {
+                    let image = gpu.image(&info).unwrap();
+                    let target = Dedicated::Image(*image);
+                    gpu.import_memory(&gpu.import_info(buffer), buffer, target).map(drop)
+                });
+            }
+        }
     });
 }

@@ -1,6 +1,7 @@
 //! The Vulkan specification's rules, each broken through the built layer and then narrowly kept.
 
 mod aliases;
+mod barriers;
 mod binding;
 mod calls;
 mod correct;
@@ -12,6 +13,7 @@ mod images;
 mod imports;
 mod limits;
 mod mistakes;
+mod presents;
 mod queries;
 mod scaling;
 mod surfaces;

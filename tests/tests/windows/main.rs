@@ -1,9 +1,11 @@
 //! Who holds a window, how its swapchains follow each other, and what the viewer sees.
 
 mod habits;
+mod loss;
 mod messages;
 mod ownership;
 mod picture;
+mod races;
 mod references;
 mod swapchains;
 mod vi;

@@ -108,3 +108,102 @@ fn a_window_that_was_never_given_a_size_stretches_nothing() {
     present(extent(128, 72), extent(1, 1), None).assert_silent();
     present(extent(128, 72), extent(2, 2), None).only("MULLION-extent-stretched");
 }
+
+/// A toolkit that draws on demand answers a resize, draws `frames` and stops. `size` picks the new
+/// swapchain's extent from `currentExtent` and the window's own size.
+fn answer_a_resize(
+    frames: usize,
+    exits: bool,
+    size: fn([vk::Extent2D; 2]) -> vk::Extent2D,
+) -> Outcome {
+    scenario().may_end_early().run(|| {
+        with_surface(64, 32, |gpu, window, surface| {
+            let old = gpu.swapchain(&gpu.swapchain_info(surface)).unwrap();
+            draw(gpu, *old, 2);
+            window.resize(32, 64);
+            let info = gpu.swapchain_info(surface).old_swapchain(*old);
+            let new = gpu.swapchain(&info.image_extent(size([info.image_extent, extent(32, 64)])));
+            draw(gpu, **new.as_ref().unwrap(), frames);
+            if exits {
+                std::process::exit(0);
+            }
+        })
+    })
+}
+
+#[test]
+fn a_swapchain_from_a_stale_current_extent_is_told_so_however_soon_it_ends() {
+    for (frames, exits) in [(1, false), (4, false), (4, true), (MANY_FRAMES, false)] {
+        let outcome = answer_a_resize(frames, exits, |[stale, _]| stale);
+        let finding = outcome.only("MULLION-extent-stretched");
+        finding.assert_mentions(&["currentExtent of 64x32, which was stale", "next present"]);
+        finding.assert_mentions(&["ANativeWindow_getWidth"]);
+        answer_a_resize(frames, exits, |[_, live]| live).assert_silent();
+    }
+}
+
+#[test]
+fn a_stale_swapchain_that_is_put_right_or_a_resize_just_before_the_end_is_silent() {
+    let outcome = scenario().run(|| {
+        with_surface(64, 32, |gpu, window, surface| {
+            let mut swapchain = gpu.swapchain(&gpu.swapchain_info(surface)).unwrap();
+            window.resize(32, 64);
+            for _ in 0..2 {
+                let info = gpu.swapchain_info(surface).old_swapchain(*swapchain);
+                swapchain = gpu.swapchain(&info).unwrap();
+                draw(gpu, *swapchain, 2);
+            }
+            window.resize(64, 16);
+            draw(gpu, *swapchain, 20);
+        })
+    });
+    outcome.assert_silent();
+}
+
+#[test]
+fn stretching_that_the_program_asks_for_is_information() {
+    use ash::{ext, khr};
+    let stretch = |asks: bool| {
+        scenario().run(|| {
+            let extensions =
+                [khr::get_surface_capabilities2::NAME, ext::surface_maintenance1::NAME];
+            let mut feature = vk::PhysicalDeviceSwapchainMaintenance1FeaturesEXT::default()
+                .swapchain_maintenance1(true);
+            let gpu = Gpu::create(
+                &Instance::with_extensions(&extensions),
+                &[khr::swapchain::NAME, ext::swapchain_maintenance1::NAME],
+                vk::DeviceCreateInfo::default().push_next(&mut feature),
+            );
+            let gpu = gpu.unwrap();
+            let surface = gpu.instance.surface(&Window::new(64, 32)).unwrap();
+            let behavior =
+                if asks { vk::PresentScalingFlagsEXT::STRETCH } else { Default::default() };
+            let mut scaling =
+                vk::SwapchainPresentScalingCreateInfoEXT::default().scaling_behavior(behavior);
+            let info = gpu.swapchain_info(*surface).image_extent(extent(32, 32));
+            draw(&gpu, *gpu.swapchain(&info.push_next(&mut scaling)).unwrap(), MANY_FRAMES);
+        })
+    };
+    let outcome = stretch(true);
+    let finding = outcome.only("MULLION-extent-scaled").assert_severity(Severity::Info);
+    finding.assert_mentions(&["As scalingBehavior asks"]);
+    stretch(false).only("MULLION-extent-stretched");
+}
+
+#[test]
+fn a_program_that_follows_current_extent_has_two_frames_to_notice_a_second_resize() {
+    let stop_after = |frames| {
+        scenario().run(|| {
+            with_surface(64, 32, |gpu, window, surface| {
+                let old = gpu.swapchain(&gpu.swapchain_info(surface)).unwrap();
+                window.resize(48, 32);
+                draw(gpu, *old, 1);
+                window.resize(32, 32);
+                let info = gpu.swapchain_info(surface).old_swapchain(*old);
+                draw(gpu, *gpu.swapchain(&info).unwrap(), frames);
+            })
+        })
+    };
+    stop_after(2).assert_silent();
+    stop_after(3).only("MULLION-extent-stretched").assert_mentions(&["48x32, which was stale"]);
+}

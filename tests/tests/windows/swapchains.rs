@@ -1,10 +1,9 @@
-//! The three causes of `VK_ERROR_NATIVE_WINDOW_IN_USE_KHR` from `vkCreateSwapchainKHR`.
+//! The causes of `VK_ERROR_NATIVE_WINDOW_IN_USE_KHR` from `vkCreateSwapchainKHR` on a live window.
 
 use crate::{draw, with_surface};
 use mullion_tests::prelude::*;
 
 const OLD_SWAPCHAIN: &str = "VUID-VkSwapchainCreateInfoKHR-oldSwapchain-01933";
-const ABANDONED: &str = "MULLION-window-abandoned";
 
 #[test]
 fn the_active_swapchain_has_to_be_passed() {
@@ -98,56 +97,4 @@ fn a_creation_that_the_layer_refused_retires_nothing() {
         })
     });
     outcome.only("VUID-VkSwapchainCreateInfoKHR-imageExtent-01689");
-}
-
-#[test]
-fn rebuilding_only_the_swapchain_of_a_lost_window_is_reported_once_with_a_count() {
-    for release in [10, 13, 15] {
-        let outcome = scenario().android(release).run(|| {
-            with_surface(8, 8, |gpu, window, surface| {
-                let info = gpu.swapchain_info(surface);
-                let first = gpu.swapchain(&info).unwrap();
-                window.abandon();
-                assert_eq!(gpu.acquire(*first), Err(LOST));
-                drop(first);
-                (0..20).for_each(|_| assert_eq!(gpu.swapchain(&info).err(), Some(LOST)));
-            })
-        });
-        let finding = outcome.only(ABANDONED).assert_forwarded();
-        finding.assert_mentions(&["vkAcquireNextImageKHR found it lost", "3 times", "new surface"]);
-        finding.site("window found lost");
-    }
-}
-
-#[test]
-fn in_use_after_the_window_is_gone_is_put_down_to_the_window() {
-    let outcome = scenario().run(|| {
-        with_surface(8, 8, |gpu, window, surface| {
-            let info = gpu.swapchain_info(surface);
-            let first = gpu.swapchain(&info).unwrap();
-            let index = gpu.acquire(*first).unwrap();
-            window.abandon();
-            assert_eq!(gpu.present(*first, index), Err(LOST));
-            assert_eq!(gpu.swapchain(&info.old_swapchain(*first)).err(), Some(IN_USE));
-        })
-    });
-    outcome.only(ABANDONED).assert_mentions(&["is gone", "retired by a failed present"]);
-}
-
-#[test]
-fn one_lost_window_followed_by_a_new_one_is_silent() {
-    let outcome = scenario().run(|| {
-        let gpu = Gpu::for_windows();
-        for _ in 0..5 {
-            let window = Window::new(8, 8);
-            let surface = gpu.instance.surface(&window).unwrap();
-            let info = gpu.swapchain_info(*surface);
-            let swapchain = gpu.swapchain(&info).unwrap();
-            draw(&gpu, *swapchain, 1);
-            window.abandon();
-            assert_eq!(gpu.acquire(*swapchain), Err(LOST));
-            assert_eq!(gpu.swapchain(&info.old_swapchain(*swapchain)).err(), Some(LOST));
-        }
-    });
-    outcome.assert_silent();
 }

@@ -1,12 +1,12 @@
 rules! { "Extent, rotation and scaling"
     SCALED = "MULLION-extent-scaled": Info, Never,
-        "Presented images are scaled uniformly to the window. Android allows this.",
+        "Presented images are scaled to the window, uniformly or as scalingBehavior asks. Android allows this.",
         "The program renders at a lower resolution on purpose, or missed a resize that kept the aspect ratio.",
         "Nothing to do if this is meant. Otherwise create the swapchain with currentExtent.";
     STRETCHED = "MULLION-extent-stretched": Warning, Never,
-        "The aspect ratio of the presented images stays different from the window's over many presents.",
+        "The aspect ratio of the presented images stays different from the window's over many presents, or from a surface's last swapchain to its end.",
         "The program waits for VK_ERROR_OUT_OF_DATE_KHR, which Android does not return for a resize.",
-        "Recreate the swapchain when the window's size changes. Android returns VK_SUCCESS after a resize, so watch the resize callback or currentExtent.";
+        "Recreate the swapchain when the window's size changes. Android returns VK_SUCCESS after a resize, so watch the resize callback. currentExtent follows only after the next present.";
     PREROTATION_MISSING = "MULLION-prerotation-missing": Performance, Never,
         "preTransform stays different from the window's transform, so the compositor rotates every frame.",
         "preTransform is fixed to identity, or the swapchain is not recreated after a rotation.",

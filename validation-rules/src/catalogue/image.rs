@@ -1,4 +1,8 @@
 rules! { "Hardware buffer images and external formats"
+    NOT_ACQUIRED = "MULLION-ahb-not-acquired": Warning, Never,
+        "An imported image is prepared for reading by a barrier from UNDEFINED, with no acquire from the foreign or external queue family.",
+        "The image goes through the code for ordinary textures. That works until a driver or buffer uses compression.",
+        "Before you read each frame, record a barrier whose srcQueueFamilyIndex is VK_QUEUE_FAMILY_FOREIGN_EXT and whose dstQueueFamilyIndex is your own. Release the image the same way afterwards.";
     NOT_2D = "VUID-VkImageCreateInfo-pNext-02393": Error, Strict,
         "An image for a hardware buffer is not two-dimensional.",
         "The buffer's layers were taken for depth.",

@@ -19,6 +19,10 @@ rules! { "OpenXR surface swapchains"
         "The runtime can create no more swapchains.",
         "A new surface swapchain is created on each resize, and the old ones are kept.",
         "Destroy the swapchains that you no longer show. A resize needs no new one: the producer sets the size.";
+    LEFT_ALIVE = "MULLION-xr-surface-swapchain-alive": Info, Never,
+        "The instance is destroyed while Android surface swapchains are alive. OpenXR allows this, and destroys them too.",
+        "A swapchain that was replaced, or that of a video which has ended, was never destroyed.",
+        "Stop each producer and call xrDestroySwapchain when you are done with its swapchain.";
     RUNTIME = "MULLION-xr-runtime-result": Error, Never,
         "The runtime returned a code that is not specified, or success without a swapchain or Surface.",
         "A runtime bug.",

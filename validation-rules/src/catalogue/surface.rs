@@ -58,6 +58,9 @@ rules! { "Surfaces"
         "Pass NULL as pAllocator.";
     DESTROY_HANDLE = "VUID-vkDestroySurfaceKHR-surface-parameter",
     QUERY_HANDLE = "VUID-vkGetPhysicalDeviceSurfaceCapabilitiesKHR-surface-parameter",
+    SUPPORT_HANDLE = "VUID-vkGetPhysicalDeviceSurfaceSupportKHR-surface-parameter",
+    FORMATS_HANDLE = "VUID-vkGetPhysicalDeviceSurfaceFormatsKHR-surface-parameter",
+    MODES_HANDLE = "VUID-vkGetPhysicalDeviceSurfacePresentModesKHR-surface-parameter",
     QUERY2_HANDLE = "VUID-VkPhysicalDeviceSurfaceInfo2KHR-surface-07919": Error, Enforce,
         "The surface is not a live VkSurfaceKHR.",
         "It was destroyed on pause, and the handle was kept.",

@@ -103,12 +103,13 @@ impl Bind {
 
 impl Device {
     fn record_image_bound(&self, image: u64, memory: u64) {
+        let memory = self.memories.get(memory);
         if let Some(image) = self.images.get(image) {
+            let imported = memory.as_ref().and_then(|memory| memory.imported);
+            image.is_imported.store(imported == Some(HARDWARE_BUFFER), Relaxed);
             image.bound.store(true, Relaxed);
         }
-        if let Some(memory) =
-            self.memories.get(memory).filter(|memory| memory.dedicated_image == Some(image))
-        {
+        if let Some(memory) = memory.filter(|memory| memory.dedicated_image == Some(image)) {
             memory.dedicated_image_bound.store(true, Relaxed);
         }
     }

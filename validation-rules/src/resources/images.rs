@@ -1,6 +1,8 @@
 //! `vkCreateImage` for hardware buffers and external formats.
 
-use super::{bits, full_mip_chain, image_usage_names, Image, HARDWARE_BUFFER, KNOWN_IMAGE_USAGE};
+use super::{
+    bits, full_mip_chain, image_usage_names, Dimensions, Image, HARDWARE_BUFFER, KNOWN_IMAGE_USAGE,
+};
 use crate::catalogue::image::*;
 use crate::{CallSite, Device, Finding, Findings, Identity, Kind, Tables};
 use ash::vk::{self, ImageUsageFlags as Usage};
@@ -55,6 +57,10 @@ impl ImageRequest<'_> {
             Some(usage) => ("pNext<VkImageUsageFlags2CreateInfoKHR>.usage", usage),
             None => ("usage", bits(self.info.usage)),
         }
+    }
+
+    pub fn dimensions(&self) -> Dimensions {
+        Dimensions { usage: self.usage().1, ..Dimensions::of(self.info) }
     }
 
     fn flags(&self) -> (&'static str, u64) {
@@ -141,14 +147,13 @@ impl ImageRequest<'_> {
             identity: Identity::new(Kind::Image, handle, site),
             handle_types: self.handle_types,
             external_format: self.external_format,
-            format: self.info.format,
-            extent: self.info.extent,
-            mip_levels: self.info.mip_levels,
-            layers: self.info.array_layers,
-            usage: self.usage().1,
+            dimensions: self.dimensions(),
             tiling: self.info.tiling,
             faulty,
             bound: AtomicBool::new(false),
+            is_imported: AtomicBool::new(false),
+            is_taken: AtomicBool::new(false),
+            was_lost: AtomicBool::new(false),
         };
         device.images.insert(handle, Arc::new(image));
     }

@@ -1,7 +1,8 @@
 //! An imported hardware buffer against the allocation and its dedicated image.
 
 use super::{
-    bits, full_mip_chain, image_usage_names, Allocation, Image, HARDWARE_BUFFER, KNOWN_IMAGE_USAGE,
+    bits, full_mip_chain, image_usage_names, Allocation, Dimensions, HARDWARE_BUFFER,
+    KNOWN_IMAGE_USAGE,
 };
 use crate::buffers::{usage, Description};
 use crate::catalogue::memory::*;
@@ -57,12 +58,21 @@ impl Allocation {
         match (buffer, self.dedicated_image()) {
             (Some(buffer), None) => findings.extend(check_blob(device, buffer)),
             (Some(buffer), Some(image)) => {
-                let image = device.images.get(image);
-                check_image(image.as_deref(), buffer, facts, &mut findings);
+                findings.extend(check_gpu_usage(buffer));
+                check_image(device, image, buffer, facts, &mut findings);
             }
             (None, _) => {}
         }
         findings.into_iter().map(|finding| finding.about(object.clone())).collect()
+    }
+
+    /// For a buffer that Vulkan cannot use at all, and so cannot be asked about.
+    pub fn check_unusable(&self, device: &Device, buffer: Option<Description>) -> Option<Finding> {
+        let finding = match self.dedicated_image() {
+            Some(_) => check_gpu_usage(buffer?),
+            None => check_blob(device, buffer?),
+        };
+        Some(finding?.about(Kind::HardwareBuffer.with(self.imported_buffer()?)))
     }
 
     fn check_properties(&self, facts: BufferFacts, findings: &mut Findings) {
@@ -106,7 +116,7 @@ fn check_blob(device: &Device, buffer: Description) -> Option<Finding> {
         .iter()
         .filter(|image| image.handle_types.contains(HARDWARE_BUFFER) && !image.bound.load(Relaxed));
     let likeliest = waiting
-        .max_by_key(|image| (image.has_dimensions_of(buffer), image.identity.created.time_us));
+        .max_by_key(|image| (image.dimensions.has_size_of(buffer), image.identity.created.time_us));
     let finding = |image: &str| {
         IMPORT_NEEDS_IMAGE.broken(format!(
             "The imported buffer is an image ({buffer}), so it needs a dedicated allocation, but \
@@ -121,35 +131,50 @@ fn check_blob(device: &Device, buffer: Description) -> Option<Finding> {
     })
 }
 
-impl Image {
-    fn has_dimensions_of(&self, buffer: Description) -> bool {
+impl Dimensions {
+    fn has_size_of(&self, buffer: Description) -> bool {
         (self.extent.width, self.extent.height, self.layers)
             == (buffer.width, buffer.height, buffer.layers)
     }
 }
 
+fn check_gpu_usage(buffer: Description) -> Option<Finding> {
+    (!suits_images(buffer)).then(|| {
+        IMPORT_GPU_USAGE.member(
+            format!("The usage of {IMPORTED_BUFFER}"),
+            format!("{:#x}", buffer.usage),
+            "one with GPU_FRAMEBUFFER, GPU_SAMPLED_IMAGE or GPU_DATA_BUFFER",
+        )
+    })
+}
+
+fn suits_images(buffer: Description) -> bool {
+    let for_images = usage::FRAMEBUFFER | usage::SAMPLED | usage::DATA_BUFFER;
+    buffer.has(for_images) || !buffer.has_only_known_usage()
+}
+
 fn check_image(
-    image: Option<&Image>,
+    device: &Device,
+    handle: u64,
     buffer: Description,
     facts: Option<BufferFacts>,
     findings: &mut Findings,
 ) {
-    let for_images = usage::FRAMEBUFFER | usage::SAMPLED | usage::DATA_BUFFER;
-    let usable = buffer.has(for_images) || !buffer.has_only_known_usage();
-    if !usable {
-        let expected = "one with GPU_FRAMEBUFFER, GPU_SAMPLED_IMAGE or GPU_DATA_BUFFER";
-        findings.push(IMPORT_GPU_USAGE.member(
-            format!("The usage of {IMPORTED_BUFFER}"),
-            format!("{:#x}", buffer.usage),
-            expected,
-        ));
-    }
-    // An image without a record is not external, which is reported when it is bound.
-    let Some(image) = image.filter(|image| !image.faulty) else { return };
+    // That an image is not external is reported when it is bound.
+    let record = device.images.get(handle);
+    let (image, object) = match (&record, device.plain_images.get(handle)) {
+        (Some(image), _) if !image.faulty => (image.dimensions, image.identity.object()),
+        (None, Some(plain)) => (plain, Kind::Image.with(handle)),
+        _ => return,
+    };
     let mut wrong =
         |rule: &'static crate::catalogue::Rule, what: &str, actual: String, expected: String| {
-            let path = format!("The {what} of {IMAGE} ({})", image.identity);
-            findings.push(rule.member(path, actual, expected).against(&image.identity));
+            let finding =
+                rule.member(format!("The {what} of {IMAGE} ({object})"), actual, expected);
+            findings.push(match &record {
+                Some(record) => finding.against(&record.identity),
+                None => finding.about(object.clone()),
+            });
         };
 
     let reported = facts.map(|facts| facts.format).filter(|&format| format != image.format);
@@ -166,7 +191,7 @@ fn check_image(
         };
         wrong(&IMPORT_FORMAT, "format", format!("{:?}", image.format), expected);
     }
-    if !image.has_dimensions_of(buffer) {
+    if !image.has_size_of(buffer) {
         let actual = format!(
             "{}x{} with arrayLayers {}",
             image.extent.width, image.extent.height, image.layers
@@ -185,7 +210,7 @@ fn check_image(
         let expected = format!("{levels}, since the buffer {has} GPU_MIPMAP_COMPLETE usage");
         wrong(rule, "mipLevels", image.mip_levels.to_string(), expected);
     }
-    if let Some(expected) = unbacked_usage(image.usage, buffer).filter(|_| usable) {
+    if let Some(expected) = unbacked_usage(image.usage, buffer).filter(|_| suits_images(buffer)) {
         wrong(&IMPORT_USAGE, "usage", image_usage_names(image.usage), expected);
     }
 }

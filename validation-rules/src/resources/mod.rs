@@ -1,20 +1,25 @@
 //! The memory objects, images, buffers and conversions that have to do with hardware buffers.
 //!
-//! Only external ones get a record. For any other, a check ends at the filter of a sparse table.
+//! Only external ones get a full record. For any other, a check ends at the filter of a sparse table.
 
 mod allocation;
+mod barriers;
 mod binding;
 mod export;
 mod images;
 mod import;
+mod plain;
 mod queries;
 mod views;
 
 pub use allocation::{Allocation, Import};
+pub use barriers::Barrier;
 pub use binding::{Bind, BIND_BUFFER, BIND_BUFFER2, BIND_IMAGE, BIND_IMAGE2};
 pub use export::{Export, ExportDriver};
 pub use images::ImageRequest;
 pub use import::{BufferFacts, IMPORTED_BUFFER};
+pub use plain::Dimensions;
+pub(crate) use plain::PlainImages;
 pub use queries::{check_properties_chain, check_usage_query, Passed};
 pub use views::{Conversion, ViewRequest};
 
@@ -42,15 +47,17 @@ pub struct Image {
     pub(crate) identity: Arc<Identity>,
     handle_types: HandleTypes,
     external_format: u64,
-    format: vk::Format,
-    extent: vk::Extent3D,
-    mip_levels: u32,
-    layers: u32,
-    usage: u64,
+    dimensions: Dimensions,
     tiling: vk::ImageTiling,
     /// Its creation was reported, so what follows from its parameters is not.
     faulty: bool,
     bound: AtomicBool,
+    /// Its memory is an imported hardware buffer.
+    is_imported: AtomicBool,
+    /// The last barrier left it with one of the device's own queues.
+    is_taken: AtomicBool,
+    /// A barrier that discards its producer's pixels has been reported.
+    was_lost: AtomicBool,
 }
 
 pub struct Buffer {
@@ -79,6 +86,17 @@ impl Device {
     #[inline]
     pub fn may_track_buffer(&self, handle: u64) -> bool {
         self.buffers.may_contain(handle)
+    }
+
+    #[inline]
+    pub fn record_plain_image(&self, handle: u64, dimensions: Dimensions) {
+        self.plain_images.insert(handle, dimensions);
+    }
+
+    /// For when an image is bound or destroyed. No import can be dedicated to it after that.
+    #[inline]
+    pub fn forget_plain_image(&self, handle: u64) {
+        self.plain_images.remove(handle);
     }
 
     pub fn forget_buffer(&self, handle: u64) {

@@ -89,7 +89,7 @@ impl ViewRequest<'_> {
         };
         let mut findings = Findings::new();
         // An image with both kinds of format has been reported, and either may be the one meant.
-        if image.external_format != 0 && image.format == vk::Format::UNDEFINED {
+        if image.external_format != 0 && image.dimensions.format == vk::Format::UNDEFINED {
             let because = || {
                 format!(
                     "since {} has the external format {:#x}",
@@ -163,7 +163,8 @@ impl ViewRequest<'_> {
         image: &Image,
         optimal_features: impl FnOnce(vk::Format) -> Features,
     ) -> Option<Finding> {
-        let (path, usage) = self.usage.unwrap_or(("The usage of pCreateInfo->image", image.usage));
+        let (path, usage) =
+            self.usage.unwrap_or(("The usage of pCreateInfo->image", image.dimensions.usage));
         if usage & bits(vk::ImageUsageFlags::INPUT_ATTACHMENT) == 0 || image.faulty {
             return None;
         }

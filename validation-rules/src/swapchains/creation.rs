@@ -1,7 +1,9 @@
 //! `vkCreateSwapchainKHR`: which swapchain may replace which.
 
-use super::{habits, is_shared, limits, picture, scaling};
-use super::{Limits, RetiredBy, Scaling, Shape, Swapchain, WindowSize};
+use super::trail::{AcquireSites, Trail};
+use super::watch::Watch;
+use super::{habits, is_shared, limits, loss, picture, scaling};
+use super::{Failure, Limits, Loss, RetiredBy, Scaling, Shape, Swapchain, WindowSize};
 use crate::catalogue::swapchain::*;
 use crate::surfaces::Surface;
 use crate::windows::{explain_refusal, Refused};
@@ -9,7 +11,7 @@ use crate::{CallSite, Code, Device, Finding, Findings, Identity, Kind, Tables};
 use ash::vk::{self, Handle};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A create info with its chain decoded.
 pub struct Request<'a> {
@@ -80,7 +82,7 @@ impl<'a> Attempt<'a> {
     }
 
     pub(super) fn is_lost(&self) -> bool {
-        self.facts.window == WindowSize::Gone || self.surface.state.lock().habits.is_lost()
+        self.facts.window == WindowSize::Gone || self.surface.is_lost()
     }
 
     pub fn check(&mut self, tables: &Tables, device: &Device) -> Findings {
@@ -172,19 +174,22 @@ impl<'a> Attempt<'a> {
             .against(swapchain)
     }
 
-    /// The platform was asked and said no.
-    pub fn record_failure(self, tables: &Tables, result: vk::Result) -> Findings {
+    /// The platform was asked and said no. `window` is as it was just afterwards.
+    pub fn record_failure(
+        self,
+        tables: &Tables,
+        result: vk::Result,
+        window: WindowSize,
+    ) -> Findings {
         let in_use = result == vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR;
-        if result == vk::Result::ERROR_SURFACE_LOST_KHR || self.facts.window == WindowSize::Gone {
-            self.surface.state.lock().habits.note_lost("vkCreateSwapchainKHR", &self.site);
-        }
-        let finding = if self.is_lost() {
+        let failure = Failure { call: loss::CREATE, result, site: self.site.clone(), window };
+        let finding = if self.is_lost() || self.surface.shows_loss(&failure) {
             let retired = self.old.as_ref().and_then(|old| Some((old, old.retirement()?.0)));
             let refusal = (in_use && !self.explained).then(|| match retired {
                 Some((old, by)) => format!("oldSwapchain ({}) {}", old.identity, by.describe()),
                 None => "the active swapchain was not passed as oldSwapchain".into(),
             });
-            habits::rebuilt_on_lost_window(&self, refusal)
+            self.surface.fail_on_lost_window(&failure, refusal)
         } else if in_use && !self.explained {
             self.explain_in_use(tables).map(Finding::never_refused)
         } else {
@@ -226,31 +231,46 @@ impl<'a> Attempt<'a> {
         tables: &Tables,
         device: &Device,
         handle: u64,
-        images: Option<u32>,
+        images: Option<Vec<u64>>,
     ) -> Findings {
         if let Some(old) = &self.old {
             old.retire(RetiredBy::Replacement, &self.site);
         }
+        let (previous, is_suspect) = {
+            let habits = self.surface.habits.lock();
+            (habits.newest.clone(), habits.suspects_abandonment())
+        };
+        let identity = Identity::new(Kind::Swapchain, handle, self.site.clone());
+        let count = images.as_ref().map(|images| images.len() as u32);
+        let parties = [identity.clone(), self.surface.identity.clone()];
         let swapchain = Arc::new(Swapchain {
-            identity: Identity::new(Kind::Swapchain, handle, self.site.clone()),
+            trail: Trail::new(parties, self.shape(), count, Watch::new(&self, previous.as_deref())),
+            identity,
             surface: self.surface.clone(),
-            shape: self.shape(),
+            previous,
+            images: images.unwrap_or_default(),
             has_allocator: self.request.has_allocator,
-            spare_images: images.and_then(|images| self.spare_images(images)),
+            spare_images: count.and_then(|count| self.spare_images(count)),
             retired: AtomicBool::new(false),
             retirement: Mutex::default(),
-            acquired: AtomicU64::new(0),
-            presents: AtomicU64::new(0),
+            acquire_sites: is_suspect.then(AcquireSites::default),
             next_sample: AtomicU64::new(1),
-            watch: Mutex::new(picture::Watch::new(&self)),
+            is_presenting: AtomicBool::new(false),
+            destroyed: OnceLock::new(),
+            race_reported: AtomicBool::new(false),
         });
-        let finding = habits::swapchain_created(&self, &swapchain);
-        self.surface.state.lock().swapchains.push(Arc::downgrade(&swapchain));
+        let finding = habits::swapchain_created(&self, &swapchain.trail);
+        let mut state = self.surface.state.lock();
+        state.swapchains.push(Arc::downgrade(&swapchain));
+        // The platform has shown that the window works after all.
+        state.loss = Loss::default();
+        drop(state);
         if let Some(holder) = self.surface.holder() {
             holder.had_swapchain.store(true, Relaxed);
         }
         tables.note_swapchain(true, &swapchain);
-        device.swapchains.insert(handle, swapchain);
+        device.presentable_images.record_created(&swapchain);
+        device.swapchains.insert(swapchain);
         Vec::from_iter(finding)
     }
 

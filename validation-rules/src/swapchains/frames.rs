@@ -1,13 +1,11 @@
-//! Acquire and present. They run every frame, so a correct call touches only atomics.
+//! Acquiring images and giving them back. A correct call touches only atomics.
 
-use super::picture::{is_quarter_turn, size, swapped};
-use super::{RetiredBy, Swapchain, WindowSize};
-use crate::catalogue::extent::{DAMAGE_EXTENT, DAMAGE_LAYER};
+use super::trail::Holder;
+use super::{past, Swapchain};
 use crate::catalogue::swapchain::*;
 use crate::catalogue::Rule;
 use crate::finding::counted;
-use crate::{CallSite, Finding, Findings, Tables};
-use ash::vk;
+use crate::{CallSite, Finding};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// The rules of one of the two acquire commands.
@@ -16,6 +14,7 @@ pub struct Acquire {
     pub path: &'static str,
     /// For a dead handle, and for one of another device.
     pub handle: [&'static Rule; 2],
+    pub output: &'static Rule,
     retired: &'static Rule,
     progress: &'static Rule,
 }
@@ -23,6 +22,7 @@ pub struct Acquire {
 pub static ACQUIRE: Acquire = Acquire {
     path: "",
     handle: [&ACQUIRE_HANDLE, &ACQUIRE_PARENT],
+    output: &ACQUIRE_OUTPUT,
     retired: &ACQUIRE_RETIRED,
     progress: &ACQUIRE_PROGRESS,
 };
@@ -30,45 +30,39 @@ pub static ACQUIRE: Acquire = Acquire {
 pub static ACQUIRE2: Acquire = Acquire {
     path: "pAcquireInfo->",
     handle: [&ACQUIRE2_HANDLE, &ACQUIRE2_PARENT],
+    output: &ACQUIRE2_OUTPUT,
     retired: &ACQUIRE2_RETIRED,
     progress: &ACQUIRE2_PROGRESS,
 };
 
-/// The window of a swapchain, as the platform has it now.
-pub struct Sample {
-    pub capabilities: Option<vk::SurfaceCapabilitiesKHR>,
-    pub window: WindowSize,
-}
-
-fn bit(index: u32) -> u64 {
-    1u64.checked_shl(index).unwrap_or(0)
-}
-
 impl Swapchain {
     #[inline]
     pub fn check_acquire(&self, rules: &Acquire, timeout: u64) -> Option<Finding> {
+        self.is_presenting.store(false, Relaxed);
         if self.retired.load(Relaxed) {
             return self.check_unretired(rules.retired, rules.path);
         }
-        let held = self.acquired.load(Relaxed).count_ones();
-        let spare = self.spare_images.filter(|&spare| timeout == u64::MAX && held > spare)?;
+        let spare = self.spare_images.filter(|_| timeout == u64::MAX)?;
+        let held = self.trail.held().count() as u32;
+        (held > spare).then(|| self.may_never_return(rules, held, spare))
+    }
+
+    #[cold]
+    fn may_never_return(&self, rules: &Acquire, held: u32, spare: u32) -> Finding {
         let expected = format!(
             "finite: the program holds {} of {}, and an acquire is sure to return only while it \
              holds at most {spare}",
             counted(held, "image"),
             self.identity
         );
-        Some(self.concerning(rules.progress.member(
-            format!("{}timeout", rules.path),
-            "UINT64_MAX",
-            expected,
-        )))
+        let path = format!("{}timeout", rules.path);
+        self.concerning(rules.progress.member(path, "UINT64_MAX", expected))
     }
 
     pub fn check_unretired(&self, rule: &'static Rule, path: &str) -> Option<Finding> {
         let (by, site) = self.retirement().filter(|(by, _)| by.is_certain())?;
         // A loop on a lost window is reported as that.
-        if self.surface.state.lock().habits.is_lost() {
+        if self.surface.is_lost() {
             return None;
         }
         let actual = format!("{}, which {}", self.identity, by.describe());
@@ -77,114 +71,91 @@ impl Swapchain {
     }
 
     #[inline]
-    pub fn record_acquired(&self, index: u32) {
-        self.acquired.fetch_or(bit(index), Relaxed);
+    pub fn record_acquired(
+        &self,
+        index: u32,
+        is_suboptimal: bool,
+        site: impl FnOnce() -> CallSite,
+    ) {
+        self.trail.hand(index, Holder::Program);
+        if is_suboptimal {
+            self.trail.was_suboptimal.store(true, Relaxed);
+        }
+        if let Some(sites) = &self.acquire_sites {
+            sites.record(index, site());
+        }
     }
 
+    /// Call it before forwarding, after which another thread may acquire the image.
     #[inline]
     pub fn record_released(&self, index: u32) {
-        self.acquired.fetch_and(!bit(index), Relaxed);
+        self.trail.hand(index, Holder::Window);
     }
 
-    pub fn record_lost(&self, call: &'static str, site: &CallSite) {
-        self.surface.state.lock().habits.note_lost(call, site);
+    /// The call that was to take the image back has failed, and may have had no effect.
+    pub fn record_unreleased(&self, index: u32) {
+        self.trail.hand(index, Holder::Either);
     }
 
+    /// For an index that a present or a release gives back.
     #[inline]
-    pub fn check_present(&self, findings: &mut Findings) {
-        if let Some(xr) = &self.surface.xr_swapchain {
-            findings.extend(
-                xr.check_write(&self.identity).map(|finding| self.surface.concerning(finding)),
-            );
-        }
+    pub fn check_held(
+        &self,
+        rule: &'static Rule,
+        path: impl FnOnce() -> String,
+        index: u32,
+    ) -> Option<Finding> {
+        (!self.trail.may_be_held(index)).then(|| self.not_held(rule, path(), index))
     }
 
-    /// `region` is the swapchain's position in the present info.
-    pub fn check_damage(
-        &self,
-        region: usize,
-        rectangles: &[vk::RectLayerKHR],
-        findings: &mut Findings,
-    ) {
-        let path = |index| {
-            format!(
-                "pPresentInfo->pNext<VkPresentRegionsKHR>.pRegions[{region}].pRectangles[{index}]"
-            )
+    #[cold]
+    fn not_held(&self, rule: &'static Rule, path: String, index: u32) -> Finding {
+        let (trail, held) = (&self.trail, Vec::from_iter(self.trail.held()));
+        let why = match trail.image_count.filter(|_| !trail.has_image(index)) {
+            Some(count) => format!("it has only {}", counted(count, "image")),
+            None if held.is_empty() => "the program holds none".into(),
+            None => format!("the program holds {held:?}"),
         };
-        let shape = &self.shape;
-        if let Some(index) = rectangles.iter().position(|rectangle| rectangle.layer >= shape.layers)
-        {
-            let expected = format!("less than imageArrayLayers ({})", shape.layers);
-            let finding =
-                DAMAGE_LAYER.member(path(index) + ".layer", rectangles[index].layer, expected);
-            findings.push(self.concerning(finding));
-        }
-        let bounds = shape.upright();
-        let overflows = |rectangle: &vk::RectLayerKHR| {
-            i64::from(rectangle.offset.x) + i64::from(rectangle.extent.width) > bounds.width.into()
-                || i64::from(rectangle.offset.y) + i64::from(rectangle.extent.height)
-                    > bounds.height.into()
-        };
-        if let Some(index) = rectangles.iter().position(overflows) {
-            let vk::RectLayerKHR { offset, extent, .. } = rectangles[index];
-            let actual = format!("{} at ({}, {})", size(extent), offset.x, offset.y);
-            let mut expected = format!("within {}", size(bounds));
-            if is_quarter_turn(shape.transform) {
-                expected += &format!(
-                    ", which is imageExtent ({}) before preTransform",
-                    size(swapped(bounds))
+        let expected =
+            format!("an image acquired from {} and not given back: {why}", self.identity);
+        let mut finding = rule.member(path, index, expected).about(self.identity.object());
+        if let Some(old) = &self.previous {
+            let is_certain = old.held().any(|held| held == index);
+            if is_certain || (old.has_image(index) && !trail.has_image(index)) {
+                let origin = if is_certain { "was acquired" } else { "probably comes" };
+                finding.message +=
+                    &format!(" That index {origin} from the previous swapchain, {}.", old.identity);
+                finding = finding.against(&old.identity).help(
+                    "After recreating a swapchain, acquire an image from the new one. An index \
+                     means nothing to any other swapchain.",
                 );
             }
-            findings.push(self.concerning(DAMAGE_EXTENT.member(path(index), actual, expected)));
         }
+        // Android's queue is certain to refuse the image. Other window systems may not notice.
+        let is_fatal = self.surface.is_android() || !trail.has_image(index);
+        self.surface.concerning(if is_fatal { finding } else { finding.survivable() })
     }
 
-    /// Says whether it is time to call [`Tables::sample`].
+    /// For a call that has just returned: another thread may be waiting to destroy the swapchain.
     #[inline]
-    pub fn record_presented(&self, index: u32) -> bool {
-        self.record_released(index);
-        // The program must synchronise its use of a swapchain, so this needs no atomic addition.
-        let presents = self.presents.load(Relaxed) + 1;
-        self.presents.store(presents, Relaxed);
-        presents >= self.next_sample.load(Relaxed) && self.surface.is_android()
+    pub fn check_survived(
+        &self,
+        call: &str,
+        rule: &'static Rule,
+        path: impl FnOnce() -> String,
+    ) -> Option<Finding> {
+        self.destroyed.get().map(|site| self.raced(call, rule, &path(), site))
     }
 
-    #[inline]
-    pub fn presents(&self) -> u64 {
-        self.presents.load(Relaxed)
-    }
-
-    pub fn record_failed_present(&self, index: u32, result: vk::Result, site: &CallSite) {
-        self.record_presented(index);
-        if result == vk::Result::ERROR_SURFACE_LOST_KHR {
-            self.record_lost("vkQueuePresentKHR", site);
-        }
-        if self.surface.window().is_some() {
-            self.retire(RetiredBy::FailedPresent, site);
-        }
-    }
-}
-
-impl Tables {
-    /// The occasional look at a presenting swapchain's window, and at a few reference counts.
-    pub fn sample(&self, swapchain: &Swapchain, sample: Sample) -> Findings {
-        let mut findings = Findings::new();
-        let window = sample.capabilities.and_then(|now| match sample.window {
-            WindowSize::Live(live) => Some((live, now.current_transform)),
-            WindowSize::Unknown => Some((now.current_extent, now.current_transform)),
-            WindowSize::Gone => None,
-        });
-        // A queue is 1x1 until its consumer sets a size, which a SurfaceTexture need never do.
-        let is_size = |&vk::Extent2D { width, height }: &vk::Extent2D| {
-            (1..u32::MAX).contains(&width) && height != 0 && (width, height) != (1, 1)
-        };
-        match window.filter(|(extent, _)| is_size(extent)) {
-            Some((extent, transform)) => {
-                findings.extend(swapchain.compare(extent, transform).into_iter().flatten())
-            }
-            None => swapchain.skip_comparison(),
-        }
-        findings.extend(swapchain.surface.window().and_then(|window| self.windows.audit(window)));
-        findings
+    #[cold]
+    pub(super) fn raced(
+        &self,
+        call: &str,
+        rule: &'static Rule,
+        path: &str,
+        site: &CallSite,
+    ) -> Finding {
+        let finding = past::raced(rule, path, &self.identity, site, call);
+        self.surface.concerning(finding).repeated(self.race_reported.swap(true, Relaxed))
     }
 }

@@ -75,7 +75,8 @@ impl Attempt<'_> {
 
 pub(super) fn check(attempt: &Attempt<'_>, findings: &mut Findings) {
     let info = attempt.request.info;
-    findings.extend(check_extent(attempt));
+    let window = attempt.facts.window;
+    findings.extend(check_extent(attempt).map(|it| attempt.surface.explain_extent(it, window)));
     findings.extend(check_image_count(attempt));
 
     let layers = info.image_array_layers;

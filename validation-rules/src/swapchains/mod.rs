@@ -1,28 +1,42 @@
 //! Swapchains: their limits, their retirement, and what happens to the frames they present.
 
 mod creation;
+mod destruction;
 mod frames;
 mod habits;
+mod images;
 mod limits;
+mod loss;
+pub(crate) mod past;
 mod picture;
+pub mod present;
 mod scaling;
+mod slots;
+mod trail;
+mod watch;
 
 pub use creation::{Attempt, Request, SurfaceFacts};
-pub use frames::{Acquire, Sample, ACQUIRE, ACQUIRE2};
+pub use frames::{Acquire, ACQUIRE, ACQUIRE2};
 pub(crate) use habits::Habits;
+pub(crate) use images::PresentableImages;
 pub use limits::{Limits, ScalingLimits};
+pub use loss::Failure;
+pub(crate) use loss::Loss;
+pub(crate) use past::Past;
 pub use picture::WindowSize;
 pub use scaling::Scaling;
+pub use slots::InUse;
+pub(crate) use slots::{Slots, PATIENCE};
+pub use watch::Sample;
 
-use crate::catalogue::swapchain::{ALLOCATOR_EXTRA, ALLOCATOR_MISSING};
 use crate::catalogue::Rule;
-use crate::parameters::check_same_allocator;
 use crate::surfaces::Surface;
-use crate::{CallSite, Device, Finding, Findings, Identity, Kind, Tables};
+use crate::{CallSite, Device, Finding, Identity, Kind, Tables};
 use ash::vk;
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+use trail::{AcquireSites, Trail};
 
 /// The parameters that make one swapchain differ from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,19 +88,23 @@ impl RetiredBy {
 pub struct Swapchain {
     pub identity: Arc<Identity>,
     pub surface: Arc<Surface>,
-    shape: Shape,
+    trail: Arc<Trail>,
+    /// The swapchain before it on its window.
+    previous: Option<Arc<Trail>>,
+    images: Vec<u64>,
     has_allocator: bool,
     /// How many images may be held while waiting for another, if that is known.
     spare_images: Option<u32>,
     /// Lets acquire skip the lock on `retirement`.
     retired: AtomicBool,
     retirement: Mutex<Option<(RetiredBy, CallSite)>>,
-    /// A bit for each image that the program holds. Images beyond 64 are not followed.
-    acquired: AtomicU64,
-    presents: AtomicU64,
+    acquire_sites: Option<AcquireSites>,
     /// The present at which the window is next compared with the swapchain.
     next_sample: AtomicU64,
-    watch: Mutex<picture::Watch>,
+    /// Whether the latest call was a present rather than an acquire.
+    is_presenting: AtomicBool,
+    destroyed: OnceLock<CallSite>,
+    race_reported: AtomicBool,
 }
 
 impl Swapchain {
@@ -111,22 +129,17 @@ impl Swapchain {
     fn concerning(&self, finding: Finding) -> Finding {
         self.surface.concerning(finding.against(&self.identity))
     }
-
-    pub fn check_destroy(&self, has_allocator: bool) -> Findings {
-        let rules = [&ALLOCATOR_MISSING, &ALLOCATOR_EXTRA];
-        Vec::from_iter(check_same_allocator(
-            rules,
-            &self.identity,
-            self.has_allocator,
-            has_allocator,
-        ))
-    }
 }
 
 impl Device {
-    #[inline]
     pub fn swapchain(&self, handle: u64) -> Option<Arc<Swapchain>> {
-        self.swapchains.cloned(handle)
+        self.use_swapchain(handle).map(|swapchain| swapchain.clone())
+    }
+
+    /// For a call that passes the swapchain on. Keep the result until the call has returned.
+    #[inline]
+    pub fn use_swapchain(&self, handle: u64) -> Option<InUse<'_>> {
+        self.swapchains.enter(handle)
     }
 
     /// From here on, a swapchain without a record is no proof of a dead handle.
@@ -157,23 +170,9 @@ impl Tables {
                         .member(path, actual, "a swapchain of this device")
                         .against(&swapchain.identity)
                 }
-                None => {
-                    let object = Kind::Swapchain.with(handle);
-                    let actual = format!("{object}, which was destroyed or never created");
-                    unknown.member(path, actual, "a live swapchain").about(object)
-                }
+                None => self.past.dead_handle(unknown, path, Kind::Swapchain.with(handle)),
             }
         })
-    }
-
-    /// Call it before forwarding the destruction, after which the handle may recur at once.
-    pub fn forget_swapchain(&self, device: &Device, swapchain: &Arc<Swapchain>) -> Findings {
-        device.swapchains.take(swapchain.identity.handle());
-        swapchain.surface.forget_swapchain(swapchain);
-        self.note_swapchain(false, swapchain);
-        let mut findings = Vec::from_iter(habits::swapchain_destroyed(swapchain));
-        findings.extend(swapchain.surface.window().and_then(|window| self.windows.audit(window)));
-        findings
     }
 
     fn note_swapchain(&self, held: bool, swapchain: &Swapchain) {

@@ -1,17 +1,18 @@
 //! The commands that take a `VkImageCreateInfo`, and `vkDestroyImage`.
 
 use super::{external_format, has_foreign_format};
-use crate::guard::{checked, intercept};
+use crate::guard::intercept;
 use crate::process::TABLES;
 use crate::stack;
 use crate::vulkan::chain::Chain;
 use crate::vulkan::device::Device;
 use crate::vulkan::{device_of, forward};
 use ash::vk::{self, Handle};
-use mullion_rules::resources::ImageRequest;
+use mullion_rules::resources::{Dimensions, ImageRequest};
 use mullion_rules::Findings;
 
 const CREATE: &str = "vkCreateImage";
+const DESTROY: &str = "vkDestroyImage";
 
 /// From `VK_KHR_extended_flags`, which is newer than `ash`. Each starts with 64 bits of flags.
 const CREATE_FLAGS_2: i32 = 1_000_668_001;
@@ -47,16 +48,20 @@ pub unsafe extern "system" fn create(
 ) -> vk::Result {
     let device = device_of!(handle, CREATE);
     let forward = forward!(device.next.create_image, handle, info, allocator, output);
-    // SAFETY: valid usage.
-    unsafe {
-        match info
-            .as_ref()
-            .filter(|info| !info.p_next.is_null() || info.format == vk::Format::UNDEFINED)
-        {
-            None => forward(),
-            Some(info) => create_unusual(device, info, output, &forward),
-        }
+    // SAFETY: the pointer is null or to the program's structure.
+    let Some(info) = (unsafe { info.as_ref() }) else { return forward() };
+    if !info.p_next.is_null() || info.format == vk::Format::UNDEFINED {
+        // SAFETY: the chain and the output are the program's own.
+        return unsafe { create_unusual(device, info, output, &forward) };
     }
+    let result = forward();
+    if result == vk::Result::SUCCESS && device.has_hardware_buffers {
+        // SAFETY: the next layer has just written the handle there.
+        let image = unsafe { *output }.as_raw();
+        device.records.record_own_image(image);
+        device.records.record_plain_image(image, Dimensions::of(info));
+    }
+    result
 }
 
 /// # Safety
@@ -75,11 +80,20 @@ unsafe fn create_unusual(
         findings.extend(request.iter().flat_map(|request| request.check(&TABLES, &device.records)));
         let faulty = !findings.is_empty();
         let result = device.reporter().unless_refused(CREATE, findings, forward);
-        if let Some(request) =
-            request.filter(|request| result == vk::Result::SUCCESS && request.is_external())
-        {
-            // SAFETY: as the caller promises.
-            request.record(&device.records, unsafe { *output }.as_raw(), faulty, stack::here());
+        if result != vk::Result::SUCCESS {
+            return result;
+        }
+        // SAFETY: as the caller promises.
+        let image = unsafe { *output }.as_raw();
+        device.records.record_own_image(image);
+        match request {
+            Some(it) if it.is_external() => {
+                it.record(&device.records, image, faulty, stack::here())
+            }
+            Some(it) if !faulty && device.has_hardware_buffers => {
+                device.records.record_plain_image(image, it.dimensions())
+            }
+            _ => {}
         }
         result
     })
@@ -90,12 +104,24 @@ pub unsafe extern "system" fn destroy(
     image: vk::Image,
     allocator: *const vk::AllocationCallbacks<'_>,
 ) {
-    const CALL: &str = "vkDestroyImage";
-    let device = device_of!(handle, CALL);
-    if device.records.may_track_image(image.as_raw()) {
-        checked(CALL, || device.records.forget_image(image.as_raw()));
+    let (device, raw) = (device_of!(handle, DESTROY), image.as_raw());
+    let forward = forward!(device.next.destroy_image, handle, image, allocator);
+    if device.has_hardware_buffers {
+        device.records.forget_plain_image(raw);
     }
-    forward!(device.next.destroy_image, handle, image, allocator)()
+    match device.records.may_track_image(raw) || device.records.may_be_presentable(raw) {
+        false => forward(),
+        true => destroy_tracked(device, raw, &forward),
+    }
+}
+
+#[inline(never)]
+fn destroy_tracked(device: &Device, image: u64, forward: &dyn Fn()) {
+    intercept(DESTROY, forward, |forward| {
+        device.records.forget_image(image);
+        let findings = Vec::from_iter(device.check_not_presentable(image));
+        device.reporter().unless_refused(DESTROY, findings, forward)
+    })
 }
 
 pub unsafe extern "system" fn planned_requirements<const ALIAS: usize>(

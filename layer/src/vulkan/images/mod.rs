@@ -1,7 +1,8 @@
-//! Images for hardware buffers, and everything else that takes an external format. These hooks
-//! exist only on a device with hardware buffers.
+//! Images for hardware buffers, and everything else that takes an external format. But for
+//! `vkDestroyImage`, these hooks exist only on a device with hardware buffers.
 
 pub mod attachments;
+pub mod barriers;
 pub mod creation;
 pub mod inheritance;
 pub mod unbound;

@@ -129,7 +129,10 @@ unsafe fn check_import(
     // SAFETY: as the caller promises.
     let passed = unsafe { device.inspect(ALLOCATE, buffer) };
     match passed.check(&rules::IMPORT_BUFFER, IMPORTED_BUFFER, buffer) {
-        Some(finding) => findings.push(finding),
+        Some(finding) => {
+            findings.push(finding);
+            findings.extend(allocation.check_unusable(&device.records, passed.description()));
+        }
         None => {
             // SAFETY: it has just passed the check for that.
             let facts = unsafe { device.buffer_facts(buffer) };

@@ -120,6 +120,7 @@ pub unsafe extern "system" fn bind_image(
     const CALL: &str = "vkBindImageMemory";
     let device = device_of!(handle, CALL);
     let pairs = std::iter::once([image.as_raw(), memory.as_raw()]);
+    device.records.forget_plain_image(image.as_raw());
     device.bind(
         (CALL, &BIND_IMAGE),
         pairs,
@@ -156,6 +157,7 @@ pub unsafe extern "system" fn bind_images<const ALIAS: usize>(
     let pairs = unsafe { slice(infos, count) }
         .iter()
         .map(|info| [info.image.as_raw(), info.memory.as_raw()]);
+    pairs.clone().for_each(|[image, _]| device.records.forget_plain_image(image));
     device.bind(
         (CALL, &BIND_IMAGE2),
         pairs,
