@@ -11,7 +11,8 @@ mod work;
 use std::env;
 
 fn main() {
-    // `mullion run` asks for a report, which a layer that is simply left on does not write.
+    // `mullion run` asks for records, which a layer that is simply left on does not write.
+    env::remove_var("MULLION_JOURNAL");
     env::remove_var("VK_MULLION_VALIDATION_REPORT_FILENAME");
     env::set_var("VK_MULLION_VALIDATION_LOG_FILENAME", "/dev/null");
     let arguments: Vec<_> = env::args().skip(1).collect();

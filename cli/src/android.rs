@@ -4,6 +4,7 @@ mod adb;
 mod app;
 mod changes;
 mod crash;
+mod heard;
 pub mod library;
 mod log;
 mod route;
@@ -13,7 +14,7 @@ mod switch;
 
 pub use adb::Adb;
 
-use crate::run::assignment;
+use crate::arguments::assignment;
 use crate::terminal;
 use anyhow::Result;
 use app::App;

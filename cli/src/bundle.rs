@@ -1,15 +1,12 @@
 //! The files that a program needs under `mullion run`, laid out on disk.
 
-use crate::directories;
+use crate::directories::{self, executable_directory, HOST_LIBRARY, LAYER_LIBRARY};
 use anyhow::{anyhow, ensure, Context, Result};
 use std::fs::{self, Permissions};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{symlink, PermissionsExt};
 use std::path::{Path, PathBuf};
-
-pub const LAYER_LIBRARY: &str = "libVkLayer_mullion.so";
-pub const HOST_LIBRARY: &str = "libmullion_host.so";
 
 /// The names under which a program finds the host platform.
 const ANDROID_LIBRARIES: [&str; 7] = [
@@ -104,7 +101,6 @@ impl Bundle {
 
     /// The path by which to start `program`: its own, or for an Android executable that of a copy
     /// which uses the host platform.
-    #[cfg(target_os = "linux")]
     pub fn runnable(&self, program: PathBuf) -> Result<PathBuf> {
         use mullion_host_elf::{names_android_linker, prepare, Search};
         if !names_android_linker(&program) {
@@ -131,12 +127,6 @@ impl Bundle {
     pub fn openxr_layers(&self) -> PathBuf {
         self.root.join("openxr/layers")
     }
-}
-
-pub fn executable_directory() -> Result<PathBuf> {
-    let mut path = std::env::current_exe().context("cannot find the mullion executable")?;
-    path.pop();
-    Ok(path)
 }
 
 fn entries(beside: &Path) -> Vec<(PathBuf, Content)> {

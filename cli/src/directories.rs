@@ -1,10 +1,17 @@
-//! The user's directories, as the XDG base directory specification names them.
+//! Where things are on this machine: the user's directories, programs and the Android SDK.
 
-use anyhow::{ensure, Result};
+use anyhow::{Context, Result};
 use std::env;
-use std::fs::{self, DirBuilder};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
+
+pub const LAYER_LIBRARY: &str = "libVkLayer_mullion.so";
+pub const HOST_LIBRARY: &str = "libmullion_host.so";
+
+pub fn executable_directory() -> Result<PathBuf> {
+    let mut path = env::current_exe().context("cannot find the mullion executable")?;
+    path.pop();
+    Ok(path)
+}
 
 /// The value of an environment variable that holds a path. An empty one counts as unset.
 pub fn from_variable(name: &str) -> Option<PathBuf> {
@@ -15,15 +22,18 @@ pub fn home() -> Option<PathBuf> {
     from_variable("HOME").filter(|path| path.is_absolute())
 }
 
+#[cfg(target_os = "linux")]
 fn base(variable: &str, under_home: &str) -> Option<PathBuf> {
     from_variable(variable).filter(|path| path.is_absolute()).or(home().map(|h| h.join(under_home)))
 }
 
 /// Mullion's cache, which `scripts/setup` uses too.
+#[cfg(target_os = "linux")]
 pub fn cache() -> Option<PathBuf> {
     base("XDG_CACHE_HOME", ".cache").map(|cache| cache.join("mullion"))
 }
 
+#[cfg(target_os = "linux")]
 pub fn data() -> Option<PathBuf> {
     base("XDG_DATA_HOME", ".local/share")
 }
@@ -38,17 +48,25 @@ pub fn on_path(program: impl AsRef<Path>) -> Option<PathBuf> {
 }
 
 pub fn is_executable(path: &Path) -> bool {
-    path.is_file() && rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok()
+    #[cfg(unix)]
+    if rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_err() {
+        return false;
+    }
+    path.is_file()
 }
 
 /// A lasting directory for users without a home. Libraries are loaded from it and its name can
 /// be guessed, so it is refused unless it is the user's alone.
+#[cfg(target_os = "linux")]
 pub fn private_temporary() -> Result<PathBuf> {
+    use std::fs::{self, DirBuilder};
+    use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+
     let user = rustix::process::geteuid().as_raw();
     let path = std::path::absolute(env::temp_dir().join(format!("mullion-{user}")))?;
     DirBuilder::new().recursive(true).mode(0o700).create(&path)?;
     let found = fs::symlink_metadata(&path)?;
-    ensure!(
+    anyhow::ensure!(
         found.is_dir() && found.uid() == user && found.mode() & 0o077 == 0,
         "{} is not a directory that only you can use",
         path.display()
@@ -59,5 +77,9 @@ pub fn private_temporary() -> Result<PathBuf> {
 /// The places where the Android SDK may be.
 pub fn android_sdks() -> impl Iterator<Item = PathBuf> {
     let named = ["ANDROID_HOME", "ANDROID_SDK_ROOT"].into_iter().filter_map(from_variable);
-    named.chain(home().map(|home| home.join("Android/Sdk")))
+    named.chain(match env::consts::OS {
+        "windows" => from_variable("LOCALAPPDATA").map(|data| data.join("Android").join("Sdk")),
+        "macos" => home().map(|home| home.join("Library/Android/sdk")),
+        _ => home().map(|home| home.join("Android/Sdk")),
+    })
 }

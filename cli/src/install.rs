@@ -1,6 +1,7 @@
 //! `mullion install` and `mullion uninstall`
 
-use crate::bundle::{write_atomically, Bundle, LAYER_LIBRARY};
+use crate::bundle::{write_atomically, Bundle};
+use crate::directories::LAYER_LIBRARY;
 use crate::{directories, terminal};
 use anyhow::{Context, Result};
 use std::fs;

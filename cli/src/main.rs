@@ -1,26 +1,47 @@
 //! The `mullion` command.
 
 mod android;
+mod arguments;
+mod baseline;
+#[cfg(target_os = "linux")]
 mod bundle;
+mod code;
+mod digest;
 mod directories;
 mod doctor;
+#[cfg(target_os = "linux")]
 mod driver;
+#[cfg(not(target_os = "linux"))]
+mod elsewhere;
+mod input;
+#[cfg(target_os = "linux")]
 mod install;
-mod logcat;
+#[cfg(target_os = "linux")]
 mod paths;
+mod present;
 mod report;
 mod rules;
+#[cfg(target_os = "linux")]
 mod run;
-mod summary;
+mod symbols;
 mod terminal;
 mod verdict;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+#[cfg(not(target_os = "linux"))]
+use elsewhere::{install, paths, run};
 use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  mullion run -- ./my-test
+  mullion android run com.example.game
+  mullion report logcat.txt -o findings.html
+  mullion explain window-in-use";
 
 /// Finds the bugs between Vulkan and Android's windows and hardware buffers.
 #[derive(Parser)]
-#[command(version)]
+#[command(version, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -28,7 +49,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    Run(run::Options),
+    Run(run::Arguments),
     Android(android::Options),
     Report(report::Options),
     Rules(rules::ListOptions),
@@ -40,22 +61,34 @@ enum Command {
     /// Remove what `install` placed
     Uninstall,
     Paths(paths::Options),
+    /// Print the script that completes this command in a shell
+    #[command(after_help = "Example:\n  source <(mullion completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(options) => run::run(&options),
         Command::Android(options) => android::run(&options),
-        Command::Report(options) => report::convert(&options).map(|()| 0),
+        Command::Report(options) => report::convert(&options),
         Command::Rules(options) => rules::list(&options).map(|()| 0),
         Command::Explain(options) => rules::explain(&options).map(|()| 0),
         Command::Doctor => doctor::examine(),
         Command::Install => install::install().map(|()| 0),
         Command::Uninstall => install::uninstall().map(|()| 0),
         Command::Paths(options) => paths::print(&options).map(|()| 0),
+        Command::Completions { shell } => print_completions(shell).map(|()| 0),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| {
         terminal::note(format_args!("{error:#}"));
         verdict::TROUBLE
     }))
+}
+
+fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "mullion", &mut script);
+    terminal::print(&String::from_utf8_lossy(&script))
 }

@@ -1,6 +1,7 @@
 //! `mullion paths`
 
-use crate::bundle::{Bundle, HOST_LIBRARY};
+use crate::bundle::Bundle;
+use crate::directories::HOST_LIBRARY;
 use crate::{driver, terminal};
 use anyhow::Result;
 

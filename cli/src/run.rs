@@ -2,27 +2,55 @@
 
 mod child;
 mod environment;
+mod family;
+mod journal;
 mod report_file;
+mod session;
 
-use crate::bundle::{Bundle, HOST_LIBRARY, LAYER_LIBRARY};
-use crate::verdict::{self, Deny, TROUBLE};
-use crate::{driver, terminal};
-use anyhow::{ensure, Result};
+pub use journal::Journal;
+pub use session::Session;
+
+use crate::arguments::{assignment, seconds};
+use crate::bundle::Bundle;
+use crate::directories::{HOST_LIBRARY, LAYER_LIBRARY};
+use crate::driver;
+use crate::verdict::Criteria;
+use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use mullion_report::read::Report;
-use report_file::ReportFile;
 use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::Duration;
 
 const FAULTS: &str = include_str!("../../host/faults.tsv");
 
-/// Run a Linux program on the host platform with the layers on
+const EXAMPLES: &str = "\
+Examples:
+  mullion run -- ./my-test
+  mullion run --deny warnings --timeout 300 --report findings.jsonl -- ctest
+  mullion run --baseline known.jsonl -- ./my-test";
+
+/// Run a program on the host platform with the layers on
 ///
-/// The exit status is the program's own if that is not 0 (128 + N for a signal), otherwise 1 if an
-/// error was found. It is 2 for Mullion's own trouble, and for a program that never loaded the layer.
+/// The exit status is the program's own if that is not 0 (128 + N for a signal), and 124 after
+/// --timeout. Otherwise it is 1 if an error was found, and 2 if something was not checked.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    options: Options,
+    /// How long to wait for the program's descendants once it has ended
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    linger: Duration,
+    /// The program and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM")]
+    command: Vec<OsString>,
+}
+
+/// The options of every command that starts programs on the host platform.
+#[derive(clap::Args)]
+#[group(skip)]
 pub struct Options {
     /// Write the findings to FILE as JSON Lines
     #[arg(long, value_name = "FILE")]
@@ -37,22 +65,22 @@ pub struct Options {
     #[arg(long = "prop", value_name = "NAME=VALUE", value_parser = assignment)]
     properties: Vec<(String, String)>,
     #[command(flatten)]
-    deny: Deny,
+    pub criteria: Criteria,
+    /// End the program after this long, keep its findings, and exit with 124
+    #[arg(long, value_name = "SECONDS", value_parser = time_limit)]
+    pub timeout: Option<Duration>,
     /// Use the host platform alone
     #[arg(long)]
-    no_layer: bool,
+    pub no_layer: bool,
     /// Behave as this Android release
     #[arg(long, value_name = "N", default_value_t = 15, value_parser = clap::value_parser!(u8).range(10..=16))]
-    android: u8,
+    pub android: u8,
     /// Make the platform misbehave on purpose; repeatable
     #[arg(long = "fault", value_name = "NAME", value_delimiter = ',', value_parser = faults())]
     faults: Vec<String>,
     /// Use this driver instead of the SwiftShader that Mullion finds [env: MULLION_DRIVER]
     #[arg(long, value_name = "ICD.json")]
     driver: Option<PathBuf>,
-    /// The program and its arguments
-    #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM")]
-    command: Vec<OsString>,
 }
 
 fn faults() -> PossibleValuesParser {
@@ -60,51 +88,39 @@ fn faults() -> PossibleValuesParser {
     rows.map(|(name, description)| PossibleValue::new(name).help(description)).into()
 }
 
-pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    match text.split_once('=') {
-        _ if text.contains(['\n', '\r']) => Err("it must be one line"),
-        Some((name, value)) if !name.trim().is_empty() => Ok((name.trim().into(), value.into())),
-        _ => Err("expected a name, `=` and a value"),
+fn time_limit(text: &str) -> Result<Duration, &'static str> {
+    Some(seconds(text)?).filter(|limit| !limit.is_zero()).ok_or("it must be more than 0")
+}
+
+/// The host platform and the layer, ready for programs to be started on them.
+pub struct Platform<'a> {
+    options: &'a Options,
+    pub bundle: Bundle,
+    driver: PathBuf,
+}
+
+impl<'a> Platform<'a> {
+    pub fn prepare(options: &'a Options) -> Result<Self> {
+        let driver = driver::find(options.driver.as_deref())?;
+        let bundle = Bundle::unpack()?;
+        bundle.library(HOST_LIBRARY)?;
+        if !options.no_layer {
+            bundle.library(LAYER_LIBRARY)?;
+        }
+        Ok(Self { options, bundle, driver })
+    }
+
+    pub fn configure(&self, command: &mut Command) {
+        environment::configure(command, self.options, &self.bundle, &self.driver);
     }
 }
 
-pub fn run(options: &Options) -> Result<u8> {
-    let driver = driver::find(options.driver.as_deref())?;
-    let bundle = Bundle::unpack()?;
-    bundle.library(HOST_LIBRARY)?;
-    if !options.no_layer {
-        bundle.library(LAYER_LIBRARY)?;
-    }
-    let mut command = Command::new(bundle.runnable(child::locate(&options.command[0])?)?);
-    command.arg0(&options.command[0]).args(&options.command[1..]);
-    environment::configure(&mut command, options, &bundle, &driver);
-
-    let report_file = match &options.report {
-        Some(path) if !options.append => ReportFile::replacing(path)?,
-        Some(path) => ReportFile::appending(Some(path))?,
-        // The run needs the setting for itself, so it stands in for the layer on the user's value.
-        None => ReportFile::appending(
-            mullion_settings::load(options, &[]).0.report_filename.as_deref(),
-        )?,
-    };
-    command.env(environment::variable_for("report_filename"), report_file.path());
-    let status = child::run(command)?;
-    let verdict = report_file.finish().and_then(|report| judge(&report, options));
-    let verdict = verdict.unwrap_or_else(|error| {
-        terminal::note(format_args!("{error:#}"));
-        TROUBLE
-    });
-    Ok(if status == 0 { verdict } else { status })
-}
-
-fn judge(report: &Report, options: &Options) -> Result<u8> {
-    if options.no_layer && !report.layer_ran() {
-        return Ok(0);
-    }
-    ensure!(
-        report.layer_ran(),
-        "the program never loaded the layer, so nothing was checked. It has to create a Vulkan \
-         or OpenXR instance or use EGL, and keep LD_LIBRARY_PATH and the MULLION_* and VK_* variables."
-    );
-    Ok(verdict::announce(report, &options.deny))
+pub fn run(Arguments { options, linger, command: words }: &Arguments) -> Result<u8> {
+    let platform = Platform::prepare(options)?;
+    let mut command = Command::new(platform.bundle.runnable(child::locate(&words[0])?)?);
+    command.arg0(&words[0]).args(&words[1..]);
+    platform.configure(&mut command);
+    let mut session = Session::begin(options)?;
+    let status = child::run(command, options, *linger, &mut session)?;
+    Ok(session.finish(status))
 }

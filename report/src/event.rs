@@ -52,6 +52,8 @@ pub enum Event {
     Ended(Ended),
     /// Something was not checked, or its result was lost.
     Gap(Gap),
+    /// The run stopped waiting for descendants of the program.
+    Left { pid: u32, time_us: u64, text: String },
     /// The settings that are not the default.
     Settings { pid: u32, time_us: u64, changed: Vec<Origin> },
     /// The first finding from a call site that the duplicate limit hid.
@@ -74,6 +76,7 @@ impl Event {
             | Self::End { pid, time_us, .. }
             | Self::Ended(Ended { pid, time_us, .. })
             | Self::Gap(Gap { pid, time_us, .. })
+            | Self::Left { pid, time_us, .. }
             | Self::Settings { pid, time_us, .. }
             | Self::Hidden { pid, time_us, .. }
             | Self::Site { pid, time_us, .. }

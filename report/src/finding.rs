@@ -115,6 +115,30 @@ pub struct Site {
     pub frames: Vec<Frame>,
 }
 
+impl Site {
+    /// Drops the frames from where a runtime hands over to the program. They are in every stack.
+    pub fn drop_runtime_frames(&mut self) {
+        const STARTS: [&str; 5] = [
+            "__rust_begin_short_backtrace",
+            "__libc_start_",
+            "__libc_init",
+            "start_thread",
+            "__pthread_start",
+        ];
+        let is_start = |name: &String| STARTS.iter().any(|start| name.contains(start));
+        if let Some(start) =
+            self.frames.iter().position(|it| it.symbol.as_ref().is_some_and(is_start))
+        {
+            self.frames.truncate(start);
+            // Those that were inlined into the runtime's frame go with it.
+            while self.frames.pop_if(|frame| frame.inlined).is_some() {}
+        }
+        // glibc does not export the functions that start a thread or call `main`.
+        let is_unnamed_libc = |it: &Frame| it.symbol.is_none() && it.module.ends_with("/libc.so.6");
+        while self.frames.pop_if(|frame| is_unnamed_libc(frame)).is_some() {}
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Frame {
     /// The path of the executable or library.

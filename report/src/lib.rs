@@ -25,6 +25,26 @@ pub enum Record {
     Event(Event),
 }
 
+impl Record {
+    /// The call sites that it holds.
+    pub fn sites_mut(&mut self) -> &mut [Site] {
+        match self {
+            Self::Finding(finding) => &mut finding.sites,
+            Self::Event(Event::Hidden { finding, .. }) => &mut finding.sites,
+            Self::Event(Event::Site { site, .. }) => std::slice::from_mut(site),
+            Self::Event(Event::Gap(gap)) => gap.site.as_mut_slice(),
+            Self::Event(_) => &mut [],
+        }
+    }
+
+    pub fn pid_and_time(&self) -> (u32, u64) {
+        match self {
+            Self::Finding(finding) => (finding.pid, finding.time_us),
+            Self::Event(event) => event.pid_and_time(),
+        }
+    }
+}
+
 /// Microseconds since the Unix epoch.
 pub fn now_us() -> u64 {
     std::time::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as u64)

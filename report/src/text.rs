@@ -1,6 +1,6 @@
 //! Records as people read them, on a terminal or in logcat.
 
-use crate::{Finding, Frame, Site};
+use crate::{Finding, Frame, Origin, Site};
 use std::fmt::{self, Display, Formatter, Write};
 
 /// What the layer's own lines (start-up, notices) begin with.
@@ -19,7 +19,7 @@ pub struct Plain<'a>(pub &'a str);
 impl Display for Plain<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.0.chars().try_for_each(|c| {
-            if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            if c.is_control() || matches!(c, '\u{200b}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}') {
                 write!(f, "{}", c.escape_default())
             } else {
                 f.write_char(c)
@@ -31,6 +31,22 @@ impl Display for Plain<'_> {
 /// The text after [`NOTICE_PREFIX`] that shows the layer is active.
 pub fn start_line(version: &str, mode: &str, checks: &[String]) -> String {
     format!("version {version} is active; mode: {mode}; checks: {}", checks.join(", "))
+}
+
+/// The text after [`NOTICE_PREFIX`] for a setting that is not the default.
+pub fn setting_line(origin: &Origin) -> String {
+    format!("setting {} = {}, from {}", origin.key, origin.value, origin.source)
+}
+
+/// A length of time, in the unit that suits it.
+pub fn duration(us: u64) -> String {
+    match us {
+        ..1_000 => format!("0.{:02} ms", (us / 10).max(1)),
+        1_000..1_000_000 => format!("{} ms", us / 1_000),
+        1_000_000..120_000_000 => format!("{}.{} s", us / 1_000_000, us / 100_000 % 10),
+        120_000_000..7_200_000_000 => format!("{} min", us / 60_000_000),
+        _ => format!("{} h", us / 3_600_000_000),
+    }
 }
 
 /// Cuts a line into pieces that logcat keeps whole.
@@ -72,8 +88,11 @@ impl Display for Finding {
 
 fn write_site(f: &mut Formatter<'_>, site: &Site, now_us: u64) -> fmt::Result {
     write!(f, "  {}", Plain(&site.role))?;
+    if let Some(subject) = &site.subject {
+        write!(f, " {}", Plain(subject))?;
+    }
     if site.role != "called" {
-        write!(f, " {:.1} s ago", now_us.saturating_sub(site.time_us) as f64 / 1e6)?;
+        write!(f, " {} ago", duration(now_us.saturating_sub(site.time_us)))?;
     }
     writeln!(f, " on thread \"{}\":", Plain(&site.thread))?;
     site.frames
@@ -89,6 +108,9 @@ pub fn frame_line(depth: usize, frame: &Frame) -> String {
     if let Some(symbol) = &frame.symbol {
         line += &format!(" ({})", Plain(symbol));
     }
+    if let Some(build_id) = &frame.build_id {
+        line += &format!(" (BuildId: {})", Plain(build_id));
+    }
     if let Some(source) = &frame.source {
         line += &format!(" at {}", Plain(source));
     }
@@ -102,6 +124,12 @@ mod tests {
     #[test]
     fn control_characters_are_shown_as_escapes() {
         assert_eq!(Plain("a\nb\x1b[2Jé").to_string(), "a\\nb\\u{1b}[2Jé");
+    }
+
+    #[test]
+    fn a_duration_is_never_shown_as_zero() {
+        let shown = [0, 340, 12_345, 1_250_000, 600_000_000, 9_000_000_000].map(duration);
+        assert_eq!(shown, ["0.01 ms", "0.34 ms", "12 ms", "1.2 s", "10 min", "2 h"]);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! An installed app.
 
 use super::adb::Device;
-use crate::bundle::LAYER_LIBRARY;
+use crate::directories::LAYER_LIBRARY;
 use crate::terminal;
 use anyhow::{bail, ensure, Context, Result};
 use mullion_report::text::Plain;

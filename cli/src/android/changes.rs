@@ -8,7 +8,7 @@ use super::app::{App, User};
 use super::route::Route;
 use super::switch::Switch;
 use super::{log, Target};
-use crate::bundle::LAYER_LIBRARY;
+use crate::directories::LAYER_LIBRARY;
 use crate::terminal;
 use anyhow::{ensure, Context, Result};
 use mullion_report::text::Plain;

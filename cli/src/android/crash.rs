@@ -1,10 +1,10 @@
 //! Tells an app's crashes from the other lines of the log.
 
 use super::app::is_process_of;
-use crate::logcat::Entry;
+use super::log::Entry;
 use crate::verdict::FAILED;
 use mullion_report::text::Plain;
-use mullion_report::LOG_TAG;
+use mullion_report::{Ended, LOG_TAG};
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
@@ -26,6 +26,14 @@ pub struct Crash {
 impl Crash {
     pub fn status(&self) -> u8 {
         self.signal.map_or(FAILED, |signal| 128 | signal)
+    }
+
+    pub fn record(&self, time_us: u64) -> Ended {
+        let how = match self.signal {
+            Some(signal) => format!("was ended by signal {signal}"),
+            None => "crashed of an uncaught Java exception".into(),
+        };
+        Ended { pid: self.pid, time_us, how, signal: self.signal, planned: false }
     }
 }
 
@@ -56,11 +64,11 @@ impl<'a> Crashes<'a> {
         let (pid, message) = (entry.pid, entry.message);
         let is_known = self.pids.contains(&pid);
         match (entry.tag, crash.as_mut()) {
-            (Some(LOG_TAG), _) => drop(self.pids.insert(pid)),
-            (Some(JAVA_TAG), Some(crash)) if crash.pid == pid && crash.lines.len() < MOST_LINES => {
+            (LOG_TAG, _) => drop(self.pids.insert(pid)),
+            (JAVA_TAG, Some(crash)) if crash.pid == pid && crash.lines.len() < MOST_LINES => {
                 crash.lines.push(message.into());
             }
-            (Some(JAVA_TAG), None) => {
+            (JAVA_TAG, None) => {
                 let name = message.strip_prefix("Process: ").and_then(|it| it.split(',').next());
                 let is_named = name.is_some_and(|name| is_process_of(name, self.package));
                 let begins = message.starts_with("FATAL EXCEPTION");
@@ -70,7 +78,7 @@ impl<'a> Crashes<'a> {
                     self.throwing = Some(pid);
                 }
             }
-            (Some(NATIVE_TAG), None) if is_known || self.is_named_in(message) => {
+            (NATIVE_TAG, None) if is_known || self.is_named_in(message) => {
                 let number =
                     message.strip_prefix("Fatal signal ").and_then(|it| it.split(' ').next());
                 if let Some(signal) = number.and_then(|number| number.parse().ok()) {

@@ -1,6 +1,6 @@
 //! Finds the layer's library for an Android ABI.
 
-use crate::bundle::{executable_directory, LAYER_LIBRARY};
+use crate::directories::{executable_directory, LAYER_LIBRARY};
 use anyhow::{ensure, Context, Result};
 use std::fs;
 use std::path::{Path, PathBuf};

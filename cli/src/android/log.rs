@@ -1,11 +1,9 @@
 //! Follows the device's log during a run.
 
 use super::adb::Device;
-use super::crash::{Crash, Crashes, JAVA_TAG, NATIVE_TAG};
-use crate::logcat::{self, Entries};
-use crate::terminal;
+use super::crash::{JAVA_TAG, NATIVE_TAG};
+use super::heard::Heard;
 use anyhow::{bail, Context, Result};
-use mullion_report::text::Plain;
 use mullion_report::LOG_TAG;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
@@ -21,28 +19,18 @@ const MARKER_WAIT: Duration = Duration::from_secs(10);
 pub const TAGS: [(&str, &str); 4] =
     [(LOG_TAG, "V"), (MARKER_TAG, "E"), (JAVA_TAG, "E"), (NATIVE_TAG, "F")];
 
-/// What the log has said since the run began.
-pub struct Heard<'a> {
-    /// The layer's lines.
-    pub text: String,
-    /// The app's first crash.
-    pub crash: Option<Crash>,
-    crashes: Crashes<'a>,
+/// A line of `logcat -v threadtime -v epoch`.
+pub struct Entry<'a> {
+    pub pid: u32,
+    pub tag: &'a str,
+    pub message: &'a str,
 }
 
-impl<'a> Heard<'a> {
-    pub fn about(package: &'a str) -> Self {
-        Self { text: String::new(), crash: None, crashes: Crashes::of(package) }
-    }
-
-    fn take(&mut self, line: &str) -> Result<()> {
-        let Some(entry) = Entries::default().read(line) else { return Ok(()) };
-        if entry.tag == Some(LOG_TAG) {
-            self.text += &format!("{line}\n");
-            terminal::print(&format!("{}\n", Plain(logcat::without_prefix(entry.message))))?;
-        }
-        self.crashes.read(&entry, &mut self.crash);
-        Ok(())
+impl<'a> Entry<'a> {
+    pub fn parse(line: &'a str) -> Option<Self> {
+        let (head, message) = line.split_once(": ")?;
+        let mut words = head.split_whitespace().rev();
+        Some(Self { tag: words.next()?, pid: words.nth(2)?.parse().ok()?, message })
     }
 }
 
@@ -77,7 +65,7 @@ impl<'a> Log<'a> {
         while let Some(line) = self.next_line(until)? {
             heard.take(&line)?;
         }
-        Ok(())
+        heard.pause()
     }
 
     /// Reads every line that has been logged so far.

@@ -3,7 +3,7 @@
 use super::adb::Device;
 use super::app::App;
 use super::{library, Target};
-use crate::bundle::LAYER_LIBRARY;
+use crate::directories::LAYER_LIBRARY;
 use crate::terminal;
 use anyhow::{ensure, Result};
 use std::path::PathBuf;

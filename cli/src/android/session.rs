@@ -3,15 +3,19 @@
 use super::adb::Device;
 use super::app::App;
 use super::changes::{Changes, Plan, REPORT};
-use super::log::{Heard, Log};
+use super::crash::Crash;
+use super::heard::Heard;
+use super::log::Log;
 use super::route::Route;
 use super::Target;
-use crate::verdict::{self, Deny, TROUBLE};
-use crate::{logcat, terminal};
+use crate::digest::Digest;
+use crate::input::{self, Parser};
+use crate::present::Presenter;
+use crate::terminal;
+use crate::verdict::{self, Criteria, TROUBLE};
 use anyhow::{Context, Result};
-use mullion_report::read::Report;
 use mullion_report::text::Plain;
-use mullion_report::{json_line, Header};
+use mullion_report::{json_line, Ended, Event, Header, Record};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::fs::{self, File};
 use std::path::PathBuf;
@@ -23,10 +27,16 @@ const POLL: Duration = Duration::from_millis(500);
 /// One activity may finish just before it has started the next.
 const POLLS_WITHOUT_ACTIVITY: u32 = 3;
 
+const EXAMPLES: &str = "\
+Examples:
+  mullion android run com.example.game --symbols app/build/intermediates
+  mullion android run com.example.game --duration 60 --report findings.jsonl";
+
 /// Start an app with the layer on, show its findings, and put the device's settings back
 ///
 /// The run ends when the app exits or crashes, when its last activity finishes, after --duration, or on Ctrl-C. The exit status is that of `mullion run`.
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Options {
     #[command(flatten)]
     target: Target,
@@ -40,7 +50,7 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
     #[command(flatten)]
-    deny: Deny,
+    criteria: Criteria,
 }
 
 pub fn run(device: &Device, options: &Options) -> Result<u8> {
@@ -65,27 +75,26 @@ pub fn run(device: &Device, options: &Options) -> Result<u8> {
     #[cfg(unix)]
     signal_hook::flag::register(signal_hook::consts::SIGHUP, interrupted.clone())?;
 
+    let mut heard = Heard::about(app.package, &options.criteria)?;
     plan.apply()?;
-    let mut heard = Heard::about(app.package);
     let watched = watch(&app, &component, &mut heard, options.duration, &interrupted);
     let fetched = fetches_report.then(|| app.run_as(&["cat", REPORT]).ok()).flatten();
     let is_restored = Changes::undo_or_advise(device);
 
-    let fetched =
-        fetched.and_then(|text| Report::from_json_lines(&text).ok().zip(Some(text + "\n")));
-    let (report, text) = fetched.unwrap_or_else(|| {
-        let report = logcat::parse(&heard.text);
-        let text = as_json_lines(&report);
-        (report, text)
-    });
+    let crash = heard.crash.take();
+    let (logged, mut digest) = heard.finish()?;
+    let mut records = fetched.and_then(|text| read_report(&text)).unwrap_or(logged);
+    records.extend(watched.as_ref().err().map(|error| input::gap(format!("{error:#}"))));
+    let text = account(&mut digest, records, crash.as_ref());
     if let Some(path) = &options.report {
         fs::write(path, text)
             .with_context(|| format!("cannot write the report {}", path.display()))?;
     }
-    let status = report.layer_ran().then(|| verdict::announce(&report, &options.deny));
-    heard.crash.iter().for_each(terminal::note);
+    crash.iter().for_each(terminal::note);
+    let presenter = &mut Presenter::new(options.criteria.verbose, None);
+    let status = digest.coverage.layer_ran.then(|| verdict::conclude(&digest, presenter));
     watched?;
-    let status = heard.crash.map(|crash| crash.status()).or(status).with_context(|| {
+    let status = crash.map(|crash| crash.status()).or(status).with_context(|| {
         format!(
             "{} never loaded the layer, so nothing was checked. Either it did not get as far as \
              using Vulkan or EGL, or {}; `adb logcat -s vulkan GraphicsEnvironment` says which.",
@@ -96,9 +105,34 @@ pub fn run(device: &Device, options: &Options) -> Result<u8> {
     Ok(if is_restored { status } else { TROUBLE })
 }
 
-fn as_json_lines(report: &Report) -> String {
-    let records = report.events.iter().map(json_line).chain(report.findings.iter().map(json_line));
-    json_line(&Header::default()) + &records.collect::<String>()
+fn read_report(text: &str) -> Option<Vec<Record>> {
+    let mut parser = Parser::default();
+    text.lines().try_for_each(|line| parser.line(line)).ok()?;
+    parser.finish();
+    let problems: Vec<_> = parser.found.problems().map(input::gap).collect();
+    let records = Some(parser.found.records).filter(|records| !records.is_empty())?;
+    Some(records.into_iter().chain(problems).collect())
+}
+
+/// Gives the digest the records and the end of each process, and gives the text of the report.
+fn account(digest: &mut Digest, records: Vec<Record>, crash: Option<&Crash>) -> String {
+    let time_us = records.iter().map(|record| record.pid_and_time().1).max().unwrap_or(0);
+    let mut text = json_line(&Header::default());
+    let mut keep = |digest: &mut Digest, mut record: Record| {
+        digest.add(&mut record);
+        digest.symbolizer.symbolize(record.sites_mut());
+        text += &json_line(&record);
+    };
+    let crash = crash.map(|crash| Record::Event(Event::Ended(crash.record(time_us))));
+    records.into_iter().chain(crash).for_each(|record| keep(digest, record));
+    for pid in digest.coverage.running() {
+        let how = "was stopped at the end of the run".into();
+        keep(
+            digest,
+            Record::Event(Event::Ended(Ended { pid, time_us, how, signal: None, planned: true })),
+        );
+    }
+    text
 }
 
 fn watch(

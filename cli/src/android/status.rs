@@ -4,7 +4,7 @@ use super::adb::Device;
 use super::app::App;
 use super::changes::{self, Changes};
 use super::switch::Switch;
-use crate::bundle::LAYER_LIBRARY;
+use crate::directories::LAYER_LIBRARY;
 use anyhow::Result;
 use mullion_report::text::Plain;
 

@@ -2,70 +2,87 @@
 
 use super::chart::write_timeline;
 use super::markup::{line, Escaped};
-use crate::summary::Summary;
-use crate::verdict;
-use mullion_report::read::Report;
-use mullion_report::Event;
-use std::collections::BTreeSet;
-use std::fmt::{self, Display, Formatter};
+use super::timeline::Timeline;
+use crate::digest::{Digest, Summary};
+use crate::present::Presenter;
+use crate::terminal::uncoloured;
+use std::io::{Result, Write};
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <meta name="viewport" content="width=device-width, initial-scale=1">"#;
 
-pub struct Page<'a>(pub &'a Report);
-
-impl Display for Page<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let report = self.0;
-        let summary = Summary::of(report);
-        let headline =
-            if report.layer_ran() { summary.headline() } else { super::NEVER_ACTIVE.into() };
-        writeln!(f, "{HEAD}\n<title>Mullion: {headline}</title>")?;
-        writeln!(f, "<style>\n{}</style>\n<h1>Mullion: {headline}</h1>", include_str!("page.css"))?;
-        let notices = report.events.iter().filter_map(|event| match event {
-            Event::Notice { text, .. } => Some(text.clone()),
-            _ => None,
-        });
-        for notice in notices.chain(verdict::damage(report)).collect::<BTreeSet<_>>() {
-            writeln!(f, r#"<p class="notice">{}</p>"#, line(&notice))?;
-        }
-        write_timeline(f, report)?;
-        write_findings(f, report, &summary)?;
-        writeln!(f, "</html>")
+pub fn write(
+    out: &mut dyn Write,
+    digest: &Digest,
+    timeline: &Timeline,
+    presenter: &mut Presenter,
+) -> Result<()> {
+    let summary = Summary(digest);
+    let headline = if digest.is_blank() { super::NEVER_ACTIVE.into() } else { summary.headline() };
+    writeln!(out, "{HEAD}\n<title>Mullion: {headline}</title>")?;
+    writeln!(out, "<style>\n{}</style>\n<h1>Mullion: {headline}</h1>", include_str!("page.css"))?;
+    for shortfall in &digest.coverage.shortfalls {
+        let text = Escaped(uncoloured(&presenter.gap(&shortfall.gap)));
+        writeln!(out, r#"<pre class="notice error">{text}</pre>"#)?;
     }
+    let muted = digest.muted.iter().map(|(id, count)| format!("muted: {count} x {id}"));
+    for notice in digest.notices.iter().cloned().chain(muted).chain(summary.remarks()) {
+        writeln!(out, r#"<p class="notice warning">{}</p>"#, line(&notice))?;
+    }
+    write_index(out, digest, presenter)?;
+    write_timeline(out, timeline, &digest.findings.entries)?;
+    write_findings(out, digest, presenter)?;
+    writeln!(out, "</html>")
 }
 
-fn write_findings(f: &mut Formatter<'_>, report: &Report, summary: &Summary) -> fmt::Result {
-    if report.findings.is_empty() {
-        return Ok(());
+/// A line for each finding, the worst first.
+fn write_index(out: &mut dyn Write, digest: &Digest, presenter: &Presenter) -> Result<()> {
+    writeln!(out, "<table>")?;
+    for ((standing, severity, id), tally) in &digest.findings.rules {
+        let severity = severity.name();
+        for &index in &tally.entries {
+            let (entry, number) = (&digest.findings.entries[index], index + 1);
+            write!(
+                out,
+                r##"<tr class="{severity}"><td><a class="number" href="#finding-{number}">{number}</a>"##
+            )?;
+            write!(
+                out,
+                r##"<td><b>{severity}</b><td><a href="#finding-{number}"><code>{}</code></a>"##,
+                line(id)
+            )?;
+            let location = presenter.location(&entry.finding).unwrap_or_default();
+            write!(out, "<td><code>{}</code><td>", line(&location))?;
+            let times = (entry.total() > 1).then(|| format!("{} times", entry.total()));
+            let step = entry.finding.step.as_ref().map(|step| format!("during \"{step}\""));
+            let remarks = [times, step, standing.excuse().map(String::from)];
+            writeln!(out, "{}", line(&Vec::from_iter(remarks.into_iter().flatten()).join(", ")))?;
+        }
+        if tally.hidden > 0 && tally.entries.len() > 1 {
+            writeln!(
+                out,
+                r#"<tr><td><td><td colspan="3">and {} that the duplicate limit hid"#,
+                tally.hidden
+            )?;
+        }
     }
-    writeln!(f, "<h2>Findings</h2>\n<table>")?;
-    for group in &summary.groups {
-        let (severity, count, id) = (group.severity.name(), group.count(), line(group.id));
-        write!(
-            f,
-            r#"<tr class="{severity}"><td>{count} &times;<td><b>{severity}</b><td><code>{id}</code>"#
-        )?;
-        match group.hidden {
-            0 => writeln!(f),
-            hidden => writeln!(f, " ({hidden} hidden by the duplicate limit)"),
-        }?;
+    writeln!(out, "</table>")
+}
+
+fn write_findings(out: &mut dyn Write, digest: &Digest, presenter: &mut Presenter) -> Result<()> {
+    if !digest.findings.entries.is_empty() {
+        writeln!(out, "<h2>The findings in full</h2>")?;
     }
-    writeln!(f, "</table>")?;
-    for (number, finding) in (1..).zip(&report.findings) {
-        let text = finding.to_string();
-        let (_, details) = text.split_once('\n').unwrap_or_default();
-        writeln!(f, r#"<section id="finding-{number}" class="{}">"#, finding.severity.name())?;
-        writeln!(f, "<h3><b>{number}</b> {} in {}</h3>", line(&finding.id), line(&finding.call))?;
-        writeln!(
-            f,
-            "<p>{}</p>\n<pre>{}</pre>\n</section>",
-            line(&finding.message),
-            Escaped(details)
-        )?;
+    for (number, entry) in (1..).zip(&digest.findings.entries) {
+        let finding = &entry.finding;
+        presenter.start_afresh();
+        writeln!(out, r#"<section id="finding-{number}" class="{}">"#, finding.severity.name())?;
+        writeln!(out, r#"<h3><span class="number">{number}</span> {}</h3>"#, line(&finding.id))?;
+        let details = Escaped(uncoloured(&presenter.details(entry)));
+        writeln!(out, "<p>{}</p>\n<pre>{details}</pre>\n</section>", line(&finding.message))?;
     }
     Ok(())
 }

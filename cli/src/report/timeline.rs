@@ -1,230 +1,271 @@
-//! Who held each window and buffer from when to when, and where the findings fall.
+//! Who held each window and buffer from when to when, and where the findings and steps fall.
 
-use mullion_report::read::Report;
-use mullion_report::{Event, Finding, Holding, Object};
-use std::collections::HashMap;
+use crate::symbols::Symbolizer;
+use mullion_report::{Event, Finding, Holding, Object, Record, Site};
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+use std::hash::{BuildHasher, RandomState};
 
-const RESOURCES: [&str; 3] = ["ANativeWindow", "nn::vi::NativeWindowHandle", "AHardwareBuffer"];
+/// How the layer's notice begins when it stops recording who holds what.
+pub const HISTORY_CUT: &str = "the history of holders ends here";
 
-/// One holder's hold on a resource. Times are places in [`Timeline::moments`].
-pub struct Span<'a> {
-    pub holder: &'a Object,
-    pub from: usize,
-    pub to: usize,
-    /// If not, `to` is the last that is known of its process.
-    pub is_released: bool,
+pub const BUFFER: &str = "AHardwareBuffer";
+const RESOURCES: [&str; 3] = ["ANativeWindow", "nn::vi::NativeWindowHandle", BUFFER];
+
+/// About how much memory the history may take, and how much the pictures.
+const HISTORY_BYTES: usize = 32 << 20;
+const PICTURE_BYTES: usize = 12 << 20;
+const MOST_PROCESSES: usize = 500;
+const MOST_STEPS: usize = 200;
+/// How often one finding is marked in one process, and how many marks there are in all.
+const MOST_REPEATS: usize = 10;
+const MOST_MARKS: usize = 20_000;
+
+/// One holder's hold on a resource.
+pub struct Span {
+    pub holder: Object,
+    pub from: u64,
+    pub to: Option<u64>,
     /// Spans of one row do not overlap.
     pub row: usize,
+    /// Its number among the process's sites.
+    pub site: Option<u32>,
 }
 
+#[derive(Clone, Copy)]
 pub struct Mark {
-    /// Its place in the report's findings.
-    pub finding: usize,
-    pub at: usize,
+    /// Its place among the digest's entries.
+    pub entry: usize,
+    pub at: u64,
 }
 
-/// An address in a process. A buffer that is allocated where a freed one was follows it in its lane.
+/// The life of one window or buffer. Another at the same address gets another lane.
 #[derive(Default)]
-pub struct Lane<'a> {
+pub struct Lane {
     /// `None` for the findings that concern no window or buffer.
-    pub resource: Option<&'a Object>,
-    pub spans: Vec<Span<'a>>,
+    pub resource: Option<Object>,
+    pub spans: Vec<Span>,
     pub marks: Vec<Mark>,
-    /// For each row, the span that is still open in it.
-    rows: Vec<Option<usize>>,
+    pub rows: usize,
+    serial: Option<u64>,
+    free_rows: BinaryHeap<Reverse<usize>>,
+}
+
+pub struct Step {
+    pub text: String,
+    pub from: u64,
+    pub picture: Option<String>,
 }
 
 #[derive(Default)]
-pub struct Process<'a> {
+pub struct Process {
     pub pid: u32,
-    pub program: &'a str,
+    pub program: String,
+    pub scenario: Option<String>,
+    /// Whether it got to the checks at exit.
     pub has_exited: bool,
-    pub lanes: Vec<Lane<'a>>,
-    pub first_moment: usize,
-    last_moment: usize,
-    lane_of_resource: HashMap<Option<Key<'a>>, usize>,
-    /// The lane in which each holder last took something.
-    lane_of_holder: HashMap<Key<'a>, usize>,
+    /// How it ended, if not by exiting.
+    pub ending: Option<String>,
+    /// From when on it is not known who holds what.
+    pub cut: Option<u64>,
+    pub first: u64,
+    pub last: u64,
+    pub lanes: Vec<Lane>,
+    pub steps: Vec<Step>,
+    pub sites: HashMap<u32, Site>,
+    hasher: RandomState,
+    /// The latest lane at each address.
+    lane_of_resource: HashMap<u64, usize>,
+    /// The lane in which each holder holds something. After its release, a handle may be another's.
+    lane_of_holder: HashMap<u64, usize>,
+    /// By lane and holder, the spans that have not ended.
+    open: HashMap<(usize, u64), usize>,
+    repeats: HashMap<usize, usize>,
+    has_started: bool,
 }
 
 #[derive(Default)]
-pub struct Timeline<'a> {
-    pub processes: Vec<Process<'a>>,
-    /// The time of each record, in order.
-    pub moments: Vec<u64>,
+pub struct Timeline {
+    pub processes: Vec<Process>,
+    /// Whether there were more processes than are drawn.
+    pub is_partial: bool,
+    running: HashMap<u32, usize>,
+    history_bytes: usize,
+    picture_bytes: usize,
+    marks: usize,
 }
 
-/// An object's identity. Its debug name may come and go.
-type Key<'a> = (&'a str, &'a str);
-
-fn key(object: &Object) -> Key<'_> {
-    (&object.kind, &object.handle)
-}
-
-enum Record<'a> {
-    Event(&'a Event),
-    Finding(usize, &'a Finding),
-}
-
-impl Record<'_> {
-    fn time_and_pid(&self) -> (u64, u32) {
-        match self {
-            Self::Finding(_, finding) => (finding.time_us, finding.pid),
-            Self::Event(event) => (event.pid_and_time().1, event.pid_and_time().0),
-        }
-    }
-}
-
-impl<'a> Timeline<'a> {
-    pub fn of(report: &'a Report) -> Self {
-        let findings =
-            report.findings.iter().enumerate().map(|(index, f)| Record::Finding(index, f));
-        let mut records: Vec<_> = report.events.iter().map(Record::Event).chain(findings).collect();
-        records.sort_by_key(|record| record.time_and_pid().0);
-
-        let mut timeline = Self::default();
-        let mut running = HashMap::new();
-        for (now, record) in records.into_iter().enumerate() {
-            let (time_us, pid) = record.time_and_pid();
-            timeline.moments.push(time_us);
-            // Process IDs recur too.
-            if matches!(record, Record::Event(Event::Start { .. })) || !running.contains_key(&pid) {
-                running.insert(pid, timeline.processes.len());
-                timeline.processes.push(Process { pid, first_moment: now, ..Process::default() });
+impl Timeline {
+    /// `entry` is the place of a finding among the digest's entries.
+    pub fn add(&mut self, record: Record, entry: Option<usize>) {
+        let (pid, now) = record.pid_and_time();
+        let is_start = matches!(record, Record::Event(Event::Start { .. }));
+        let Some(index) = self.process(pid, now, is_start) else { return };
+        let process = &mut self.processes[index];
+        (process.first, process.last) = (process.first.min(now), process.last.max(now));
+        let has_room = self.history_bytes < HISTORY_BYTES;
+        let event = match (record, entry) {
+            (Record::Event(Event::Hidden { finding, .. }), Some(entry)) => {
+                return self.add(Record::Finding(*finding), Some(entry))
             }
-            timeline.processes[running[&pid]].add(record, now);
-        }
-        for process in &mut timeline.processes {
-            let spans = process.lanes.iter_mut().flat_map(|lane| &mut lane.spans);
-            spans.filter(|span| !span.is_released).for_each(|span| span.to = process.last_moment);
-        }
-        timeline
-    }
-}
-
-impl<'a> Process<'a> {
-    fn add(&mut self, record: Record<'a>, now: usize) {
-        self.last_moment = now;
-        match record {
-            Record::Event(Event::Start { program, .. }) => self.program = program,
-            Record::Event(Event::End { .. }) => self.has_exited = true,
-            Record::Event(Event::Hold(Holding { resource, holder, .. })) => {
-                let lane = self.lane(Some(resource));
-                self.lane_of_holder.insert(key(holder), lane);
-                self.lanes[lane].hold(holder, now);
+            (Record::Finding(finding), Some(entry)) if self.marks < MOST_MARKS => {
+                self.marks += process.mark(&finding, entry);
+                return;
             }
-            Record::Event(Event::Release(Holding { resource, holder, .. })) => {
-                let lane = self.lane(Some(resource));
-                self.lanes[lane].release(holder, now);
+            (Record::Finding(_), _) => return,
+            (Record::Event(event), _) => event,
+        };
+        match event {
+            Event::Start { program, .. } => {
+                (process.program, process.has_started) = (program, true)
             }
-            Record::Event(_) => {}
-            Record::Finding(index, finding) => {
-                for lane in self.lanes_of(finding) {
-                    self.lanes[lane].marks.push(Mark { finding: index, at: now });
-                    self.lanes[lane].learn_names(&finding.objects);
+            Event::End { .. } => process.has_exited = true,
+            Event::Ended(ended) => process.ending = Some(ended.how),
+            Event::Hold(_) | Event::Release(_) if process.cut.is_some() => {}
+            Event::Hold(holding) if has_room => {
+                self.history_bytes +=
+                    600 + text_size(&holding.resource) + text_size(&holding.holder);
+                process.hold(holding);
+            }
+            Event::Hold(_) => process.cut = Some(now),
+            Event::Release(holding) => process.release(&holding),
+            Event::Notice { text, .. } if text.starts_with(HISTORY_CUT) => {
+                _ = process.cut.get_or_insert(now)
+            }
+            Event::Site { number, site, .. } if self.history_bytes < HISTORY_BYTES + (4 << 20) => {
+                self.history_bytes += 100 + 400 * site.frames.len();
+                process.sites.insert(number, site);
+            }
+            Event::Step(step) if process.steps.len() < MOST_STEPS => {
+                process.scenario = Some(step.scenario);
+                process.steps.push(Step { text: step.step, from: now, picture: None });
+            }
+            Event::Screenshot { png, .. } if self.picture_bytes < PICTURE_BYTES => {
+                let is_base64 =
+                    png.bytes().all(|it| it.is_ascii_alphanumeric() || b"+/=".contains(&it));
+                if let Some(step) = process.steps.last_mut().filter(|_| is_base64) {
+                    self.picture_bytes += png.len();
+                    step.picture = Some(png);
                 }
             }
+            _ => {}
         }
     }
 
-    fn lane(&mut self, resource: Option<&'a Object>) -> usize {
-        *self.lane_of_resource.entry(resource.map(key)).or_insert_with(|| {
-            self.lanes.push(Lane { resource, ..Lane::default() });
+    /// Process IDs recur too. An app's steps begin before the layer does.
+    fn process(&mut self, pid: u32, now: u64, is_start: bool) -> Option<usize> {
+        let known = self.running.get(&pid).copied();
+        let known = known.filter(|index| !(is_start && self.processes[*index].has_started));
+        if known.is_none() {
+            self.running.remove(&pid);
+            self.is_partial |= self.processes.len() >= MOST_PROCESSES;
+            if self.is_partial {
+                return None;
+            }
+            self.running.insert(pid, self.processes.len());
+            self.processes.push(Process { pid, first: now, ..Process::default() });
+        }
+        known.or(Some(self.processes.len() - 1))
+    }
+
+    /// Ends one input.
+    pub fn close(&mut self) {
+        self.running.clear();
+    }
+
+    pub fn symbolize(&mut self, symbolizer: &mut Symbolizer) {
+        let sites = self.processes.iter_mut().flat_map(|process| process.sites.values_mut());
+        sites.for_each(|site| symbolizer.symbolize(std::slice::from_mut(site)));
+    }
+}
+
+fn text_size(object: &Object) -> usize {
+    object.kind.len() + object.handle.len() + object.name.as_ref().map_or(0, String::len)
+}
+
+impl Process {
+    /// An object's address. Its debug name may come and go.
+    fn key(&self, object: &Object) -> u64 {
+        self.hasher.hash_one((&object.kind, &object.handle))
+    }
+
+    /// The latest lane at a resource's address, unless that `is_another`'s.
+    fn lane(&mut self, resource: Option<&Object>, is_another: impl Fn(&Lane) -> bool) -> usize {
+        let key = resource.map_or(0, |resource| self.key(resource));
+        let latest = self.lane_of_resource.get(&key).copied();
+        latest.filter(|lane| !is_another(&self.lanes[*lane])).unwrap_or_else(|| {
+            self.lane_of_resource.insert(key, self.lanes.len());
+            self.lanes.push(Lane { resource: resource.cloned(), ..Lane::default() });
             self.lanes.len() - 1
         })
     }
 
-    /// The lanes of the resources that a finding names, or else the lane of a holder that it names.
-    fn lanes_of(&mut self, finding: &'a Finding) -> Vec<usize> {
-        let is_resource = |object: &&Object| RESOURCES.contains(&object.kind.as_str());
-        let mut lanes: Vec<_> = finding
-            .objects
-            .iter()
-            .filter(is_resource)
-            .map(|object| self.lane(Some(object)))
-            .collect();
-        if lanes.is_empty() {
-            let held = finding.objects.iter().find_map(|object| {
-                let lane = *self.lane_of_holder.get(&key(object))?;
-                // After its release, the handle may be another object's.
-                self.lanes[lane].open_span(object).map(|_| lane)
-            });
-            lanes.push(held.unwrap_or_else(|| self.lane(None)));
-        }
-        lanes
-    }
-}
-
-impl<'a> Lane<'a> {
-    pub fn row_count(&self) -> usize {
-        self.rows.len().max(1)
-    }
-
-    fn open_span(&self, holder: &Object) -> Option<usize> {
-        self.rows
-            .iter()
-            .flatten()
-            .copied()
-            .find(|span| key(self.spans[*span].holder) == key(holder))
-    }
-
-    fn hold(&mut self, holder: &'a Object, now: usize) {
-        if self.open_span(holder).is_some() {
+    fn hold(&mut self, Holding { time_us, resource, holder, serial, site, .. }: Holding) {
+        // Without serial numbers, a buffer that everyone has let go of is taken to be gone.
+        let index = self.lane(Some(&resource), |lane| match lane.serial.zip(serial) {
+            Some((earlier, serial)) => earlier != serial,
+            None => resource.kind == BUFFER && lane.rows > 0 && lane.free_rows.len() == lane.rows,
+        });
+        let key = self.key(&holder);
+        let lane = &mut self.lanes[index];
+        lane.serial = serial.or(lane.serial);
+        if self.open.contains_key(&(index, key)) {
             return;
         }
-        let row = self.rows.iter().position(Option::is_none).unwrap_or_else(|| {
-            self.rows.push(None);
-            self.rows.len() - 1
-        });
-        self.rows[row] = Some(self.spans.len());
-        self.spans.push(Span { holder, from: now, to: now, is_released: false, row });
+        let row = lane.free_rows.pop().map_or(lane.rows, |row| row.0);
+        lane.rows = lane.rows.max(row + 1);
+        self.lane_of_holder.insert(key, index);
+        self.open.insert((index, key), lane.spans.len());
+        if lane.spans.len() < 4 {
+            // Most lanes have one span, for which a vector would make room for four.
+            lane.spans.reserve_exact(1);
+        }
+        lane.spans.push(Span { holder, from: time_us, to: None, row, site });
     }
 
-    fn release(&mut self, holder: &'a Object, now: usize) {
-        self.learn_names(std::slice::from_ref(holder));
-        if let Some(span) = self.open_span(holder).map(|span| &mut self.spans[span]) {
-            (span.to, span.is_released) = (now, true);
-            self.rows[span.row] = None;
+    fn release(&mut self, holding: &Holding) {
+        let Some(&index) = self.lane_of_resource.get(&self.key(&holding.resource)) else { return };
+        let key = self.key(&holding.holder);
+        self.learn_name(index, &holding.holder);
+        if let Some(span) = self.open.remove(&(index, key)) {
+            self.lane_of_holder.remove(&key);
+            let lane = &mut self.lanes[index];
+            let span = &mut lane.spans[span];
+            span.to = Some(holding.time_us.max(span.from));
+            lane.free_rows.push(Reverse(span.row));
         }
+    }
+
+    /// Marks a finding in the lanes of the resources that it names, or else in that of a holder
+    /// that it names. Gives the number of marks.
+    fn mark(&mut self, finding: &Finding, entry: usize) -> usize {
+        let repeats = self.repeats.entry(entry).or_default();
+        *repeats += 1;
+        if *repeats > MOST_REPEATS {
+            return 0;
+        }
+        let objects = &finding.objects[..finding.objects.len().min(32)];
+        let resources = objects.iter().filter(|object| RESOURCES.contains(&&*object.kind));
+        let mut lanes: Vec<_> =
+            resources.map(|object| self.lane(Some(object), |_| false)).collect();
+        if lanes.is_empty() {
+            let held =
+                objects.iter().find_map(|it| self.lane_of_holder.get(&self.key(it))).copied();
+            lanes.push(held.unwrap_or_else(|| self.lane(None, |_| false)));
+        }
+        for &lane in &lanes {
+            self.lanes[lane].marks.push(Mark { entry, at: finding.time_us });
+            objects.iter().for_each(|object| self.learn_name(lane, object));
+        }
+        lanes.len()
     }
 
     /// An object is named after it is created, so its hold is recorded without the name.
-    fn learn_names(&mut self, objects: &'a [Object]) {
-        for object in objects.iter().filter(|object| object.name.is_some()) {
-            if let Some(span) = self.open_span(object) {
-                self.spans[span].holder = object;
-            }
+    fn learn_name(&mut self, lane: usize, object: &Object) {
+        if let Some((name, span)) =
+            object.name.as_ref().zip(self.open.get(&(lane, self.key(object))))
+        {
+            self.lanes[lane].spans[*span].holder.name = Some(name.chars().take(200).collect());
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn handles_and_process_ids_that_recur_are_told_apart() {
-        let report =
-            Report::from_json_lines(include_str!("../../tests/fixtures/version-1.jsonl")).unwrap();
-        let timeline = Timeline::of(&report);
-        let [first, second] = &timeline.processes[..] else { panic!("expected two processes") };
-        assert_eq!((first.pid, first.has_exited), (second.pid, !second.has_exited));
-
-        let spans = |lane: &Lane| -> Vec<_> {
-            lane.spans
-                .iter()
-                .map(|s| (s.holder.name.clone(), s.from..s.to, s.row, s.is_released))
-                .collect()
-        };
-        let marks =
-            |lane: &Lane| -> Vec<_> { lane.marks.iter().map(|m| (m.finding, m.at)).collect() };
-        let window = &first.lanes[0];
-        let probe = Some("adapter probe".into());
-        assert_eq!(
-            spans(window),
-            [(probe, 1..3, 0, true), (None, 4..9, 0, false), (None, 5..7, 1, true)]
-        );
-        assert_eq!(marks(window), [(0, 2), (1, 6)]);
-        assert_eq!(spans(&second.lanes[0]), [(None, 11..11, 0, false)]);
     }
 }

@@ -1,7 +1,8 @@
 //! The environment that puts a program on the host platform.
 
 use super::Options;
-use crate::bundle::{Bundle, LAYER_LIBRARY};
+use crate::bundle::Bundle;
+use crate::directories::LAYER_LIBRARY;
 use mullion_settings::{Sources, OPENXR_LAYER, VARIABLE_PREFIX, VULKAN_LAYER};
 use std::env;
 use std::ffi::{OsStr, OsString};

@@ -16,6 +16,7 @@ const APP: &str = "com.example.game";
 const START: &str = "Mullion: version 0.1.0 is active; mode: enforce; checks: windows\n";
 const ERROR: &str =
     "error [MULLION-window-in-use] vkCreateAndroidSurfaceKHR: taken\n  help: free it\n";
+const SHOWN: &str = "error[MULLION-window-in-use]: taken\n   = help: free it";
 
 struct Phone(TempDir);
 
@@ -118,10 +119,31 @@ fn a_run_shows_this_runs_findings_and_restores_the_phone() {
     let phone = Phone::new();
     phone.with("app-log", format!("{START}{ERROR}"));
     let printed =
-        phone.leaves_no_trace(&["run", APP], 1).says(ERROR).says("1 x error MULLION-window-in-use");
+        phone.leaves_no_trace(&["run", APP], 1).says(SHOWN).says("1 x error MULLION-window-in-use");
     assert!(!format!("{printed:?}").contains("ahb-leaked"));
     assert_eq!(phone.read("at-start/settings/gpu_debug_layers"), "VK_LAYER_MULLION_validation");
     assert_eq!(phone.read("at-start/settings/gpu_debug_layers_gles"), "libVkLayer_mullion.so");
+}
+
+#[test]
+fn a_finding_in_androids_own_code_is_shown_but_neither_fails_nor_vouches_for_the_run() {
+    let called_from = |module: &str| {
+        let stack = format!(
+            "  called on thread \"RenderThread\":\n    #00 pc 0000000000001000  {module}\n"
+        );
+        ERROR.replace("  help", &format!("{stack}  help"))
+    };
+    let (phone, system) = (Phone::new(), called_from("/system/lib64/libhwui.so"));
+    (phone.with("app-log", format!("{START}{system}")).leaves_no_trace(&["run", APP], 0))
+        .says("error[MULLION-window-in-use]: taken")
+        .says("nothing fails the run; 1 in Android's own code");
+    phone.with("app-log", system).leaves_no_trace(&["run", APP], 2).says("never loaded the layer");
+    for module in
+        ["/data/app/com.example.game-1/lib/arm64/libgame.so", "/system/app/Game/libgame.so"]
+    {
+        let own = called_from(module);
+        phone.with("app-log", format!("{START}{own}")).leaves_no_trace(&["run", APP], 1);
+    }
 }
 
 #[test]
@@ -254,7 +276,8 @@ fn the_report_is_fetched_from_the_app() {
     let phone = Phone::new();
     let report = fs::read_to_string(fixture("version-1.jsonl")).unwrap();
     phone.with("app-report", &report).leaves_no_trace(&["run", APP, "--report", "r.jsonl"], 1);
-    assert_eq!(phone.read("r.jsonl"), report.trim_end());
+    let added = phone.read("r.jsonl").strip_prefix(&report).map(String::from);
+    assert!(added.is_some_and(|it| it.contains("was stopped at the end of the run")));
 }
 
 #[test]

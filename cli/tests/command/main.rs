@@ -5,6 +5,7 @@ mod install;
 mod report;
 mod rules;
 mod run;
+mod verdict;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

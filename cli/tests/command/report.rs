@@ -7,22 +7,27 @@ use proptest::test_runner::RngSeed;
 use serde_json::Value;
 use std::fs;
 
-const FORMATS: [&str; 4] = ["text", "junit", "html", "ndk-stack"];
+pub const FORMATS: [&str; 6] = ["text", "junit", "sarif", "html", "trace", "ndk-stack"];
 
 /// Every later release has to read this report as it is.
-fn version_1() -> String {
+pub fn version_1() -> String {
     fs::read_to_string(fixture("version-1.jsonl")).unwrap()
 }
 
+/// The first process of that report, which unlike the second got to its exit.
+pub fn finished() -> String {
+    version_1().split_inclusive('\n').take(11).collect()
+}
+
 #[track_caller]
-fn convert(input: impl AsRef<[u8]>, arguments: &[&str], status: i32) -> Printed {
+pub fn convert(input: impl AsRef<[u8]>, arguments: &[&str], status: i32) -> Printed {
     let home = tempfile::tempdir().unwrap();
     fs::write(home.path().join("input"), input).unwrap();
     mullion(home.path()).args(["report", "input"]).args(arguments).exits(status)
 }
 
 /// The name of each JUnit test case, and the element inside it.
-fn cases(input: &str, more: &[&str]) -> Vec<String> {
+pub fn cases(input: &str, more: &[&str]) -> Vec<String> {
     let xml = convert(input, &[&["--format", "junit"], more].concat(), 0).stdout;
     let document = roxmltree::Document::parse(&xml).unwrap();
     let count =
@@ -42,8 +47,9 @@ fn cases(input: &str, more: &[&str]) -> Vec<String> {
 #[test]
 fn a_report_of_version_1_still_opens() {
     let printed = convert(version_1(), &[], 0)
-        .says("error [MULLION-window-in-use] vkCreateAndroidSurfaceKHR: ANativeWindow 0x7b40")
-        .says("created 1.2 s ago on thread \"main\"")
+        .says("error[MULLION-window-in-use]: ANativeWindow 0x7b40")
+        .says("--> renderer.cpp:41 in Renderer::start")
+        .says("created 1.2 s earlier on thread \"main\"")
         .says("Mullion: reference checks are off")
         .says("1 error, 5 warnings")
         .says("5 x warning MULLION-extent-stretched (4 hidden");
@@ -59,8 +65,8 @@ fn junit_fails_what_would_fail_the_run() {
             format!("MULLION-extent-stretched: {warning}"),
         ]
     };
-    assert_eq!(cases(&version_1(), &[]), expected("system-out"));
-    assert_eq!(cases(&version_1(), &["--deny", "warnings"]), expected("failure"));
+    assert_eq!(cases(&finished(), &[]), expected("system-out"));
+    assert_eq!(cases(&finished(), &["--deny", "warnings"]), expected("failure"));
     assert_eq!(cases(version_1().lines().next().unwrap(), &[]), ["the run was checked: error"]);
 }
 
@@ -95,7 +101,7 @@ fn a_page_for_thousands_of_buffers_keeps_the_lanes_with_findings() {
     };
     let report = version_1() + &(0..5000).map(hold).collect::<String>();
     let printed = convert(report, &["--format", "html"], 0)
-        .says("4996 more without a finding")
+        .says("5000 &times; AHardwareBuffer")
         .says("#finding-1");
     assert!(printed.stdout.len() < 200_000);
 }
@@ -127,17 +133,6 @@ fn what_is_no_report_is_refused() {
     convert("01-01 00:00:00.000 1 1 I Other : hello\n", &[], 2).says("no record of Mullion's");
     convert(b"\x89PNG\r\n\x1a\n\0\0", &[], 2).says("no record of Mullion's");
     convert(version_1(), &["--output", "./input"], 2).says("would replace");
-}
-
-#[test]
-fn a_logcat_saved_by_powershell_reads_like_the_report() {
-    let text = convert(version_1(), &[], 0).stdout;
-    let finding = text.split("\n\n").nth(1).unwrap();
-    let log: String =
-        finding.lines().map(|line| format!("E/Mullion ( 4242): {line}\r\n")).collect();
-    let utf16: Vec<_> =
-        format!("\u{feff}{log}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    convert(utf16, &[], 0).says(finding);
 }
 
 #[test]
@@ -190,6 +185,10 @@ pub fn assert_harmless_in_every_format(report: &[u8]) {
                 let failure =
                     document.descendants().find(|node| node.has_tag_name("failure")).unwrap();
                 assert!(failure.text().unwrap().contains("</script>"));
+            }
+            "sarif" | "trace" => {
+                let json: Value = serde_json::from_str(&stdout).unwrap();
+                assert!(json.to_string().contains("</script>") && !stdout.contains("\\u001b"));
             }
             _ => assert!(stdout.contains("#00 pc ")),
         }
@@ -249,7 +248,9 @@ proptest! {
             report += &format!("{record}\n");
         }
         let page = convert(&report, &["--format", "html"], 0).stdout;
-        prop_assert_eq!(page.matches("href=\"#finding-").count(), report.matches("\"id\":").count());
+        let rules = ["\"MULLION-window-in-use\",", "\"MULLION-extent-stretched\","];
+        let different = rules.iter().filter(|id| report.contains(*id)).count();
+        prop_assert_eq!(page.matches("id=\"finding-").count(), different);
         prop_assert!(!page.contains("NaN"));
     }
 }

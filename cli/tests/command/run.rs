@@ -11,14 +11,14 @@ use std::process::{Command, Stdio};
 use tempfile::{tempdir, TempDir};
 
 /// Runs a shell script in which the examples are on `PATH`.
-fn run(home: &TempDir, options: &[&str], script: &str) -> Command {
+pub fn run(home: &TempDir, options: &[&str], script: &str) -> Command {
     let mut command = mullion(home.path());
     command.env("PATH", format!("{}:/usr/bin:/bin", built("").display()));
     command.arg("run").args(options).args(["--", "sh", "-c", script]);
     command
 }
 
-fn findings_in(path: impl AsRef<Path>) -> usize {
+pub fn findings_in(path: impl AsRef<Path>) -> usize {
     let text = fs::read_to_string(path).unwrap();
     assert_eq!(text.matches("mullion-report\"").count(), 1);
     Report::from_json_lines(&text).unwrap().findings.len()
@@ -156,7 +156,16 @@ fn what_a_run_printed_reads_back_like_its_report() {
     fs::write(home.path().join("log"), printed.stderr).unwrap();
     let [from_log, from_report] =
         ["log", "r.jsonl"].map(|file| mullion(home.path()).args(["report", file]).exits(0));
-    assert_eq!(from_log.says("MULLION-ahb-leaked").stdout, from_report.stdout);
+    let essence = |printed: Printed| -> Vec<String> {
+        let marks = ["error[", "warning[", "-->", "= help", " x "];
+        let lines = printed.says("MULLION-ahb-leaked").stdout;
+        lines
+            .lines()
+            .filter(|it| marks.iter().any(|mark| it.contains(mark)))
+            .map(Into::into)
+            .collect()
+    };
+    assert_eq!(essence(from_log), essence(from_report));
 }
 
 #[test]

@@ -47,6 +47,5 @@ pub fn log(message: impl Display) {
 
 /// Ends the process where Android's libraries would.
 pub fn fatal(message: impl Display) -> ! {
-    log(message);
-    std::process::abort()
+    mullion_host_log::abort(message)
 }

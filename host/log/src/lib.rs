@@ -3,6 +3,7 @@
 //! An entry goes to standard error in logcat's brief format, which `mullion report` reads.
 
 mod liblog;
+mod stack;
 mod variadic;
 
 pub use liblog::{formatted, write};
@@ -51,6 +52,16 @@ pub fn give_up(text: impl Display) -> ! {
         libc::fflush(std::ptr::null_mut());
         libc::_exit(UNSUPPORTED_STATUS)
     }
+}
+
+/// Aborts where Android's libraries would, and tells the command which call led there.
+pub fn abort(cause: impl Display) -> ! {
+    note(&cause);
+    let text = format!("the platform aborted the program, as Android would: {cause}");
+    let gap = Gap { pid: std::process::id(), time_us: now_us(), text, site: Some(stack::here()) };
+    // Without the command, the note is all there is.
+    let _ = journal::send(&Event::Gap(gap));
+    std::process::abort()
 }
 
 /// Gives up because the program used `what`.

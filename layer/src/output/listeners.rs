@@ -49,6 +49,10 @@ impl<L: ?Sized> Listeners<L> {
         self.0.lock().retain(|(other, _)| *other != handle);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.lock().is_empty()
+    }
+
     pub fn clear(&self) {
         self.0.lock().clear();
     }

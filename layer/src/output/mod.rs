@@ -4,8 +4,10 @@ pub mod history;
 mod listeners;
 #[cfg(target_os = "android")]
 mod logcat;
+mod outlets;
 mod reporter;
 mod sink;
+mod tally;
 
 pub use listeners::{c_text, Listener, Listeners, Message, OPENXR_LISTENERS};
 pub use reporter::{Reporter, Results};

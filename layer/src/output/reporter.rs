@@ -1,35 +1,30 @@
 //! Applies the settings to findings: which are shown, where, and which stop their call.
 
-use super::sink::{Sink, Target};
+use super::outlets::Outlets;
+use super::tally::{Admission, Tally, MUTED, SUPPRESSED};
 use super::{c_text, history, Listeners, Message, OPENXR_LISTENERS};
 use crate::platform::pins::Objects;
 use crate::platform::properties::System;
-use crate::stack::{self, now_us};
-use mullion_report::text::{start_line, Plain, NOTICE_PREFIX};
-use mullion_report::{json_line, message_number, Event, Severity};
+use crate::stack::{self, now_us, Naming};
+use mullion_report::{message_number, Event, Origin, Severity};
 use mullion_rules::catalogue::layer::SETTING_IGNORED;
 use mullion_rules::catalogue::{openxr, Refusal, Rule};
-use mullion_rules::{Code, Finding, Findings, Object};
+use mullion_rules::{CallSite, Code, Finding, Findings, Object};
 use mullion_settings::{Complaint, Mode, Settings};
 use parking_lot::Mutex;
-use std::collections::BTreeMap;
-use std::path::Path;
 
 /// The name of what a refused call returns in its API, or `None` if it returns nothing.
 pub type Results = fn(Code) -> Option<&'static str>;
-
-/// By ID, the findings that the duplicate limit has hidden in this process.
-static SUPPRESSED: Mutex<BTreeMap<&'static str, u64>> = Mutex::new(BTreeMap::new());
 
 /// The settings and outputs of one instance.
 pub struct Reporter {
     pub settings: Settings,
     pub objects: Objects,
     pub listeners: Listeners,
-    log: Option<&'static Sink>,
-    report: Option<&'static Sink>,
+    pub(super) outlets: Outlets,
     complaints: Vec<Complaint>,
-    shown: Mutex<BTreeMap<(&'static str, Severity), u32>>,
+    changed: Vec<Origin>,
+    tally: Tally,
 }
 
 /// The call that findings were made in.
@@ -51,69 +46,22 @@ pub fn stored_object(object: &Object) -> mullion_report::Object {
 impl Reporter {
     /// `from_api` holds the keys and values of `VK_EXT_layer_settings`.
     pub fn new(from_api: &[(String, Vec<String>)]) -> Self {
-        let (settings, mut complaints) = mullion_settings::load(&System, from_api);
-        let mut open = |key: &str, path: &Path, target| {
-            let complaint = |error| Complaint {
-                source: key.into(),
-                problem: format!("cannot write to {path:?}: {error}"),
-            };
-            Sink::open(target).map_err(|error| complaints.push(complaint(error))).ok()
-        };
-        let log_file = settings.log_filename.as_deref().and_then(|path| {
-            open(
-                "log_filename",
-                path,
-                if path == "stdout" { Target::Stdout } else { Target::Log(path.into()) },
-            )
-        });
-        let report = settings
-            .report_filename
-            .as_deref()
-            .and_then(|path| open("report_filename", path, Target::Report(path.into())));
-        if report.is_some() {
+        let (settings, mut complaints, mut changed) =
+            mullion_settings::load_with_origins(&System, from_api);
+        // Whoever reads the report knows where it is.
+        changed.retain(|origin| origin.key != "report_filename");
+        let outlets = Outlets::open(&settings, &mut complaints);
+        if outlets.keeps_records() {
             history::start();
         }
-        let log = log_file
-            .or_else(|| Sink::open(Target::Console).ok())
-            .filter(|_| settings.debug_action.log);
         let objects = Objects::new(settings.reference_checks);
-        Self {
-            settings,
-            objects,
-            listeners: Listeners::new(),
-            log,
-            report,
-            complaints,
-            shown: Mutex::default(),
-        }
+        let (listeners, tally) = (Listeners::new(), Tally::default());
+        Self { settings, objects, listeners, outlets, complaints, changed, tally }
     }
 
     /// Writes the start-up line and record to the outputs that lack them, and says if there were any.
     pub fn announce(&self, checks: Vec<String>) -> bool {
-        static ANNOUNCING: Mutex<()> = Mutex::new(());
-        let _one_at_a_time = ANNOUNCING.lock();
-        let (version, mode) = (env!("CARGO_PKG_VERSION"), self.settings.mode.name());
-        let log = self.log.filter(|log| log.needs_announcement());
-        if let Some(log) = log {
-            log.log(
-                Severity::Info,
-                &format!("{NOTICE_PREFIX}{}\n", start_line(version, mode, &checks)),
-            );
-        }
-        let report = self.report.filter(|report| report.needs_announcement());
-        if report.is_some() {
-            let program = std::fs::read("/proc/self/cmdline").unwrap_or_default();
-            let program = program.split(|&byte| byte == 0).next().unwrap_or_default();
-            self.record(&Event::Start {
-                pid: std::process::id(),
-                time_us: now_us(),
-                program: String::from_utf8_lossy(program).into_owned(),
-                layer_version: version.into(),
-                mode: mode.into(),
-                checks,
-            });
-        }
-        log.or(report).is_some()
+        self.outlets.announce(self.settings.mode.name(), checks, &self.changed)
     }
 
     /// Warns about the settings that could not be used, each once in a process.
@@ -132,34 +80,9 @@ impl Reporter {
 
     /// Says something about the layer itself.
     pub fn notice(&self, text: &str) {
-        self.log_notice(text);
-        self.record(&Event::Notice {
-            pid: std::process::id(),
-            time_us: now_us(),
-            text: text.into(),
-        });
-    }
-
-    fn log_notice(&self, text: &str) {
-        if let Some(log) = self.log {
-            log.log(Severity::Warning, &format!("{NOTICE_PREFIX}{}\n", Plain(text)));
-        }
-    }
-
-    pub(super) fn record(&self, event: &Event) {
-        self.append(|| json_line(event));
-    }
-
-    fn append(&self, line: impl FnOnce() -> String) -> Option<u64> {
-        let report = self.report?;
-        report.append_record(&line()).unwrap_or_else(|error| {
-            if report.first_failure() {
-                self.log_notice(&format!(
-                    "the report cannot be written, so it is incomplete: {error}."
-                ));
-            }
-            None
-        })
+        self.outlets.log_line(Severity::Warning, text);
+        let (pid, time_us) = (std::process::id(), now_us());
+        self.outlets.record(&Event::Notice { pid, time_us, text: text.into() });
     }
 
     /// Whether the layer is to make up for a driver that breaks this rule.
@@ -191,13 +114,13 @@ impl Reporter {
 
     pub fn finish(&self, findings: Findings) {
         self.tell(EXIT, findings);
-        let suppressed =
-            SUPPRESSED.lock().iter().map(|(id, count)| (id.to_string(), *count)).collect();
-        self.record(&Event::End {
+        history::write_sites(&self.outlets);
+        self.outlets.admit_losses();
+        self.outlets.record(&Event::End {
             pid: std::process::id(),
             time_us: now_us(),
-            suppressed,
-            muted: BTreeMap::new(),
+            suppressed: SUPPRESSED.totals(),
+            muted: MUTED.totals(),
         });
     }
 
@@ -209,7 +132,13 @@ impl Reporter {
         mut findings: Findings,
     ) -> Option<Code> {
         let settings = &self.settings;
-        findings.retain(|finding| !settings.mutes(finding.rule.id, finding.severity));
+        findings.retain(|finding| {
+            let is_muted = settings.mutes(finding.rule.id, finding.severity);
+            if is_muted && !finding.repeated {
+                MUTED.add(finding.rule.id);
+            }
+            !is_muted
+        });
         let results = results.filter(|_| settings.mode != Mode::Observe);
         let threshold = match settings.mode {
             Mode::Strict => Refusal::Strict,
@@ -223,38 +152,44 @@ impl Reporter {
             refusing.map(|finding| finding.code).min_by_key(|&code| code == Code::ValidationFailed);
         let mut occasion = Occasion { call, results, refused };
         for finding in findings.iter().filter(|finding| !finding.repeated) {
-            if self.count(finding).is_some_and(|last| self.show(finding, occasion, last)) {
+            if self.report(finding, occasion) {
                 occasion.refused = Some(Code::ValidationFailed);
             }
         }
         occasion.refused
     }
 
-    /// `None` past the duplicate limit, otherwise whether this one reaches it.
-    fn count(&self, finding: &Finding) -> Option<bool> {
-        let Some(limit) = self.settings.duplicate_limit else { return Some(false) };
-        let mut shown = self.shown.lock();
-        let count = shown.entry((finding.rule.id, finding.severity)).or_default();
-        if *count >= limit {
-            *SUPPRESSED.lock().entry(finding.rule.id).or_default() += 1;
-            return None;
+    /// Applies the duplicate limit, and says whether a callback has stopped the call.
+    fn report(&self, finding: &Finding, occasion: Occasion) -> bool {
+        let called = (occasion.call != EXIT).then(stack::here);
+        let stored = |naming| stored_finding(finding, occasion, called.as_ref(), naming);
+        let limit = self.settings.duplicate_limit;
+        match limit.map_or(Admission::Shown { is_last: false }, |limit| {
+            self.tally.admit(finding, called.as_ref(), limit)
+        }) {
+            Admission::Shown { is_last } => {
+                let is_heard = !(self.listeners.is_empty() && OPENXR_LISTENERS.is_empty());
+                let can_wait = self.outlets.is_presented && !is_heard;
+                let mut stored = stored(if can_wait { Naming::IfQuick } else { Naming::Always });
+                stored.last = is_last;
+                self.show(finding, occasion, stored)
+            }
+            Admission::FirstHidden if self.outlets.keeps_records() => {
+                let finding = Box::new(stored(Naming::IfQuick));
+                let (pid, time_us) = (finding.pid, finding.time_us);
+                self.outlets.record(&Event::Hidden { pid, time_us, finding });
+                false
+            }
+            Admission::FirstHidden | Admission::Hidden => false,
         }
-        *count += 1;
-        Some(*count == limit)
     }
 
     /// Says whether a callback has stopped a call that would have been forwarded.
-    fn show(&self, finding: &Finding, occasion: Occasion, last: bool) -> bool {
-        let mut stored = stored_finding(finding, occasion, last);
-        let (text, line) = (stored.to_string(), json_line(&stored));
+    fn show(&self, finding: &Finding, occasion: Occasion, stored: mullion_report::Finding) -> bool {
+        let text = stored.to_string();
+        history::write_sites(&self.outlets);
         // Written first, since many callbacks abort.
-        let end = self.append(|| line.clone());
-        if let Some(log) = self.log {
-            log.log(
-                finding.severity,
-                if self.settings.message_format_json { &line } else { &text },
-            );
-        }
+        let end = self.outlets.show(&stored, &text);
         // At exit, whatever a callback uses may have been destroyed.
         let stop = occasion.call != EXIT && self.call_back(finding, occasion.call, &text);
         if self.settings.debug_action.debug_break && finding.severity == Severity::Error {
@@ -263,15 +198,10 @@ impl Reporter {
         }
         let stopped = stop && occasion.results.is_some() && occasion.refused.is_none();
         if stopped {
-            self.log_notice(&format!(
-                "a callback returned true, so {} was not forwarded.",
-                occasion.call
-            ));
-            stored.blocked = true;
-            // `true` is one letter shorter than `false`.
-            let amended = json_line(&stored).replace('\n', " \n");
-            if let Some((report, end)) = self.report.zip(end) {
-                let _ = report.overwrite_record(end, &amended);
+            let text = format!("a callback returned true, so {} was not forwarded.", occasion.call);
+            self.outlets.log_line(Severity::Warning, &text);
+            if let Some(end) = end {
+                self.outlets.mark_blocked(stored, end);
             }
         }
         stopped
@@ -296,9 +226,15 @@ impl Reporter {
     }
 }
 
-fn stored_finding(finding: &Finding, occasion: Occasion, last: bool) -> mullion_report::Finding {
-    let called = (occasion.call != EXIT).then(|| ("called", stack::here()));
-    let sites = finding.sites.iter().chain(&called).map(|(role, site)| stack::resolve(role, site));
+fn stored_finding(
+    finding: &Finding,
+    occasion: Occasion,
+    called: Option<&CallSite>,
+    naming: Naming,
+) -> mullion_report::Finding {
+    let sites = finding.sites.iter().map(|(role, site)| (*role, site));
+    let sites = sites.chain(called.map(|site| ("called", site)));
+    let sites = sites.map(|(role, site)| stack::resolve(role, site, naming));
     mullion_report::Finding {
         id: finding.rule.id.into(),
         severity: finding.severity,
@@ -311,7 +247,6 @@ fn stored_finding(finding: &Finding, occasion: Occasion, last: bool) -> mullion_
             .zip(occasion.refused)
             .and_then(|(name, code)| name(code))
             .map(Into::into),
-        last,
         pid: std::process::id(),
         time_us: now_us(),
         objects: finding.objects.iter().map(stored_object).collect(),

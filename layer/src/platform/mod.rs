@@ -3,7 +3,7 @@
 
 mod counts;
 pub mod ndk;
-mod peek;
+pub mod peek;
 pub mod pins;
 pub mod properties;
 

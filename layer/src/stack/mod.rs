@@ -7,7 +7,7 @@ mod symbols;
 mod tags;
 
 pub use origin::Origins;
-pub use symbols::resolve;
+pub use symbols::{is_system, resolve, Naming};
 
 use mullion_rules::CallSite;
 use std::time::{SystemTime, UNIX_EPOCH};

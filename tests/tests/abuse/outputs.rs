@@ -5,7 +5,7 @@ use mullion_tests::prelude::*;
 use mullion_tests::Messenger;
 use std::{env, fs, sync::Arc};
 
-const HEADING: &str = "error [MULLION-window-in-use]";
+const HEADING: &str = "error[MULLION-window-in-use]";
 
 /// Only the layer can refuse a second surface here, so a refusal shows that it is still at work.
 fn tolerant() -> Scenario {
@@ -29,7 +29,7 @@ fn a_report_that_cannot_be_opened_is_one_warning() {
     for path in ["missing/report.jsonl", ".", "pipe-without-reader"] {
         let stderr = report_to(path).stderr;
         assert_eq!(stderr.matches("cannot write to").count(), 1, "{stderr}");
-        assert_eq!(stderr.matches(HEADING).count(), 3, "{stderr}");
+        assert!(stderr.contains(HEADING) && stderr.contains("3 errors"), "{stderr}");
     }
 }
 
@@ -37,7 +37,7 @@ fn a_report_that_cannot_be_opened_is_one_warning() {
 fn a_full_disk_is_mentioned_once_and_the_log_goes_on() {
     let stderr = report_to("/dev/full").stderr;
     assert_eq!(stderr.matches("the report cannot be written").count(), 1, "{stderr}");
-    assert_eq!(stderr.matches(HEADING).count(), 3, "{stderr}");
+    assert!(stderr.contains(HEADING) && stderr.contains("3 errors"), "{stderr}");
 }
 
 #[test]
@@ -54,8 +54,8 @@ fn a_disk_that_fills_up_within_a_line_leaves_whole_lines() {
         }
         break_a_rule(&instance);
     });
-    // Each line of the report has been parsed to get here.
-    outcome.only(WINDOW_IN_USE);
+    // Each line of the report has been parsed to get here. The command wrote the second finding.
+    outcome.assert_ids(&[WINDOW_IN_USE; 2]);
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn a_messenger_hears_findings_with_their_numbers_and_names_while_it_lives() {
         assert!(warnings.heard().is_empty());
     });
     // The log goes on although the program has a callback.
-    assert_eq!(outcome.stderr.matches("error [MULLION-window-in-use]").count(), 2);
+    assert_eq!(outcome.stderr.matches("error[MULLION-window-in-use]").count(), 2);
 }
 
 #[test]

@@ -46,7 +46,9 @@ fn the_duplicate_limit_hides_findings_but_goes_on_blocking() {
     };
     let tolerant = scenario().fault("allow-shared-window");
     let outcome = tolerant.clone().set("duplicate_message_limit", "2").run(twenty);
-    outcome.assert_ids(&[WINDOW_IN_USE; 2]).assert_stderr_mentions(&["will not be shown again"]);
+    outcome
+        .assert_ids(&[WINDOW_IN_USE; 2])
+        .assert_stderr_mentions(&["18 hidden by the duplicate limit"]);
     assert!(!outcome.findings[0].last && outcome.findings[1].last);
     assert!(
         matches!(outcome.events.last(), Some(Event::End { suppressed, .. }) if suppressed[WINDOW_IN_USE] == 18)
@@ -61,7 +63,7 @@ fn break_one() {
 
 #[test]
 fn the_log_goes_where_it_is_sent_and_can_be_json() {
-    let heading = "error [MULLION-window-in-use]";
+    let heading = "[MULLION-window-in-use]";
     let outcome = scenario().set("log_filename", "stdout").run(break_one);
     assert!(outcome.stdout.contains(heading) && !outcome.stderr.contains(heading), "{outcome}");
 
@@ -73,7 +75,10 @@ fn the_log_goes_where_it_is_sent_and_can_be_json() {
     let outcome = json.run(break_one);
     let log = fs::read_to_string(scratch().join("log")).unwrap();
     let logged: Finding = serde_json::from_str(log.lines().last().unwrap()).unwrap();
-    assert_eq!(&logged, outcome.only(WINDOW_IN_USE));
+    // Only the report's stacks are given their source lines.
+    let without_stacks = |finding: &Finding| Finding { sites: Vec::new(), ..finding.clone() };
+    assert_eq!(without_stacks(&logged), without_stacks(outcome.only(WINDOW_IN_USE)));
+    logged.assert_site("called", "break_one");
 }
 
 #[test]

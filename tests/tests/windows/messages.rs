@@ -34,10 +34,10 @@ fn the_holder_is_given_with_its_name_thread_and_stack() {
     let finding = outcome.only("MULLION-window-in-use").assert_mentions(&["(\"adapter probe\")"]);
     finding.assert_site("created", "probe_adapter").assert_site("called", "start_renderer");
     outcome.assert_stderr_mentions(&[
-        "error [MULLION-window-in-use] vkCreateAndroidSurfaceKHR: ANativeWindow 0x",
-        " s ago on thread \"loader\":\n    #00 pc 0000",
-        "  help: ",
-        "The call was not forwarded and returns VK_ERROR_NATIVE_WINDOW_IN_USE_KHR.",
+        "error[MULLION-window-in-use]: ANativeWindow 0x",
+        "s earlier on thread \"loader\":\n",
+        " = help: ",
+        "the call was not forwarded and returns VK_ERROR_NATIVE_WINDOW_IN_USE_KHR",
     ]);
 }
 

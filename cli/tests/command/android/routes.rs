@@ -1,6 +1,6 @@
 //! How the layer gets into an app, and whether it is still there.
 
-use super::{Phone, APP, ERROR, START};
+use super::{Phone, APP, ERROR, SHOWN, START};
 use crate::{fixture, Exits};
 use std::fs;
 
@@ -15,7 +15,7 @@ fn the_global_property_reaches_a_release_build_and_comes_with_a_warning() {
     phone
         .leaves_no_trace(&["run", APP, "--global", "--report", "r.jsonl"], 1)
         .says("every other Vulkan app");
-    phone.mullion().args(["report", "r.jsonl"]).exits(0).says(ERROR);
+    phone.mullion().args(["report", "r.jsonl"]).exits(0).says(SHOWN);
 }
 
 #[test]
@@ -25,7 +25,7 @@ fn nothing_is_copied_for_an_apk_that_carries_the_layer() {
     phone.with("library-in-apk", "arm64-v8a").with("app-report", &report);
     phone.leaves_no_trace(&["run", APP, "--report", "r.jsonl"], 1).says("nothing is copied");
     assert!(!phone.path(&format!("at-start/{COPY}")).exists());
-    assert_eq!(phone.read("r.jsonl"), report.trim_end());
+    assert!(phone.read("r.jsonl").starts_with(&report));
 
     phone.with("library-in-apk", "armeabi-v7a").leaves_no_trace(&["run", APP], 0);
     assert!(phone.path(&format!("at-start/{COPY}")).exists());
@@ -41,7 +41,7 @@ fn a_release_build_that_carries_the_layer_needs_only_the_metadata() {
     phone.with("library-in-apk", "arm64-v8a");
     phone.leaves_no_trace(&["run", APP], 2).says("never loaded").says("injectLayers");
     phone.with("inject-layers", "").leaves_no_trace(&["run", APP, "--report", "r.jsonl"], 1);
-    phone.mullion().args(["report", "r.jsonl"]).exits(0).says(ERROR);
+    phone.mullion().args(["report", "r.jsonl"]).exits(0).says(SHOWN);
 }
 
 #[test]

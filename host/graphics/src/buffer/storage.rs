@@ -25,7 +25,7 @@ unsafe impl Sync for Storage {}
 impl Storage {
     pub fn allocate(size: usize) -> Result<Self, Status> {
         let file = create_file().or_else(|| raise_file_limit().then(create_file)?);
-        let file = file.ok_or(Status::NO_MEMORY)?;
+        let file = file.filter(|_| may_have_size(mapped_length(size))).ok_or(Status::NO_MEMORY)?;
         file.set_len(mapped_length(size) as u64).map_err(|_| Status::NO_MEMORY)?;
         Self::map(file, size)
     }
@@ -76,6 +76,15 @@ fn create_file() -> Option<File> {
     unsafe {
         let descriptor = libc::memfd_create(c"AHardwareBuffer".as_ptr(), libc::MFD_CLOEXEC);
         (descriptor >= 0).then(|| File::from_raw_fd(descriptor))
+    }
+}
+
+/// Past `ulimit -f`, sizing a buffer's file would end the program with a signal.
+fn may_have_size(length: usize) -> bool {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the call is given a valid structure.
+    unsafe {
+        libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit) != 0 || length as u64 <= limit.rlim_cur
     }
 }
 

@@ -50,7 +50,9 @@ fn load() -> Result<System, Box<dyn std::error::Error>> {
     let path = locate().ok_or("the system has no libvulkan.so.1")?;
     // SAFETY: this is a Vulkan loader, and it is never closed.
     unsafe {
-        let library = std::mem::ManuallyDrop::new(linker::open(&path)?);
+        let library = std::mem::ManuallyDrop::new(
+            linker::open(&path).map_err(|why| format!("{}: {why}", path.display()))?,
+        );
         if library.get::<fn()>(b"mullion_host_window_create").is_ok() {
             return Err(format!("{} is the host platform itself", path.display()).into());
         }

@@ -1,4 +1,4 @@
-use super::parse;
+use super::Parser;
 use mullion_report::read::Report;
 use mullion_report::text::{logcat_pieces, start_line, LOGCAT_TARGET, NOTICE_PREFIX};
 use mullion_report::{json_line, Event, Finding};
@@ -28,7 +28,10 @@ const FORMATS: [&str; 17] = [
 
 fn sample() -> Finding {
     let report = Report::from_json_lines(include_str!("../../tests/fixtures/version-1.jsonl"));
-    report.unwrap().findings.remove(0)
+    let mut finding = report.unwrap().findings.remove(0);
+    // The layer prints the finding's own call last.
+    finding.sites.reverse();
+    finding
 }
 
 fn entries(format: &str, pid: u32, tag: &str, text: &str) -> Vec<String> {
@@ -37,6 +40,15 @@ fn entries(format: &str, pid: u32, tag: &str, text: &str) -> Vec<String> {
         .flat_map(logcat_pieces)
         .map(|piece| format.replace("MESSAGE", &piece) + "\n")
         .collect()
+}
+
+fn parse(log: &str) -> Report {
+    let (mut parser, mut report) = (Parser::default(), Report::default());
+    log.lines().for_each(|line| parser.line(line).unwrap());
+    parser.finish();
+    parser.found.records.drain(..).for_each(|record| report.add(record));
+    report.damaged_lines.extend(1..=parser.found.problems().count());
+    report
 }
 
 fn texts(report: &Report) -> Vec<String> {
