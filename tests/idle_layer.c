@@ -90,7 +90,7 @@ static void DestroySwapchainKHR(VkDevice device, VkSwapchainKHR swapchain, Alloc
 
 static VkResult GetSwapchainImagesKHR(VkDevice device, VkSwapchainKHR swapchain, uint32_t *count,
                                       VkImage *images) {
-    if (images) memset(images, 0, 3 * sizeof *images);
+    for (uintptr_t index = 0; images && index < 3; index++) images[index] = (VkImage)((char *)swapchain + index);
     *count = 3;
     return VK_SUCCESS;
 }
@@ -125,6 +125,11 @@ static void GetImageMemoryRequirements(VkDevice device, VkImage image, VkMemoryR
 static VkResult BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
     return VK_SUCCESS;
 }
+
+static void CmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags from, VkPipelineStageFlags to,
+                               VkDependencyFlags flags, uint32_t memory_count, const VkMemoryBarrier *memory,
+                               uint32_t buffer_count, const VkBufferMemoryBarrier *buffers,
+                               uint32_t image_count, const VkImageMemoryBarrier *images) {}
 
 static VkResult AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, Allocator allocator,
                                VkDeviceMemory *memory) {
@@ -191,6 +196,7 @@ static PFN_vkVoidFunction own(const char *name) {
     OFFER(DestroyImage);
     OFFER(GetImageMemoryRequirements);
     OFFER(BindImageMemory);
+    OFFER(CmdPipelineBarrier);
     OFFER(AllocateMemory);
     OFFER(FreeMemory);
     OFFER(GetMemoryAndroidHardwareBufferANDROID);

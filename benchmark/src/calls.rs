@@ -1,7 +1,8 @@
 //! The cost of single calls.
 
 use crate::timing::{print_row, time, Rounds};
-use crate::work::{buffer_cycle, crowd, frame_cycle, gpu, image_cycle, ON_DRIVER, ON_IDLE};
+use crate::work::{barrier_cycle, buffer_cycle, frame_cycle, image_cycle};
+use crate::work::{crowd, gpu, neighbours, ON_DRIVER, ON_IDLE};
 use mullion_tests::prelude::*;
 
 pub fn commands() {
@@ -32,6 +33,11 @@ pub fn images() {
     let gpus = [ON_DRIVER[0], ON_DRIVER[1]].map(|layers| gpu(layers, true));
     let _crowds = gpus.each_ref().map(|gpu| crowd(gpu, 1000));
     compare("The same, with 1,000 hardware buffers imported", 1000, gpus.iter().map(image_cycle));
+
+    let gpus = ON_IDLE.map(|layers| gpu(layers, true));
+    let _neighbours = gpus.each_ref().map(neighbours);
+    compare("The same, on the idle layer", 10_000, gpus.iter().map(image_cycle));
+    compare("A barrier for that image, on the idle layer", 10_000, gpus.iter().map(barrier_cycle));
 }
 
 pub fn frames() {

@@ -35,6 +35,28 @@ pub fn image_cycle(gpu: &Gpu) -> impl Fn() + '_ {
     }
 }
 
+/// Records a barrier for an ordinary image, on the idle layer.
+pub fn barrier_cycle(gpu: &Gpu) -> impl Fn() + '_ {
+    // SAFETY: the pool is new, and outlives its command buffer.
+    let (pool, commands) = unsafe {
+        let pool = gpu.own(gpu.create_command_pool(&Default::default(), None).unwrap());
+        let info = vk::CommandBufferAllocateInfo::default().command_pool(*pool);
+        (pool, gpu.allocate_command_buffers(&info.command_buffer_count(1)).unwrap()[0])
+    };
+    let owners = (pool, gpu.image(&image_info(16, 16)).unwrap());
+    move || {
+        let (_pool, image) = &owners;
+        gpu.transition(commands, **image, vk::ImageLayout::UNDEFINED, vk::ImageLayout::GENERAL)
+    }
+}
+
+/// Everything that the layer has to tell an ordinary image from: a swapchain, and 1,000 images and
+/// memory objects for hardware buffers.
+pub fn neighbours(gpu: &Gpu) -> impl Sized + '_ {
+    let images = (0..1000).map(|_| gpu.external_image(&image_info(16, 16)).unwrap());
+    (frame_cycle(gpu), Vec::from_iter(images), crowd(gpu, 1000))
+}
+
 /// Imports a buffer into memory that can be exported. The caller frees it.
 pub fn import(
     gpu: &Gpu,
