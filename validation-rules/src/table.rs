@@ -96,7 +96,7 @@ fn slots(handle: u64) -> [usize; 2] {
 
 impl<V> SparseTable<V> {
     /// A relaxed load is enough: the program must already order a handle's creation before its use.
-    #[inline]
+    #[inline(always)]
     pub fn may_contain(&self, handle: u64) -> bool {
         let Some(filter) = self.filter.get() else { return false };
         let [first, second] = slots(handle);
@@ -120,9 +120,14 @@ impl<V> SparseTable<V> {
         self.may_contain(handle).then(|| self.table.cloned(handle))?
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn take(&self, handle: u64) -> Option<Arc<V>> {
-        let value = self.may_contain(handle).then(|| self.table.take(handle))??;
+        self.may_contain(handle).then(|| self.take_unfiltered(handle))?
+    }
+
+    #[inline(never)]
+    fn take_unfiltered(&self, handle: u64) -> Option<Arc<V>> {
+        let value = self.table.take(handle)?;
         for slot in slots(handle) {
             self.filter.get()?[slot].fetch_sub(1, Relaxed);
         }

@@ -1,9 +1,10 @@
 //! What a call returns when it is not forwarded.
 
-use crate::guard::checked;
+use crate::guard::{checked, intercept};
 use crate::output::{self, Reporter};
 use ash::vk::{self, Handle};
 use mullion_rules::catalogue::Rule;
+use mullion_rules::parameters::null;
 use mullion_rules::{Code, Finding, Findings, Kind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -50,6 +51,18 @@ impl Reporter {
             Ok(()) => then(),
             Err(code) => R::refused(code),
         }
+    }
+
+    /// For a call that lacks a pointer without which nothing else can be checked.
+    #[cold]
+    pub(super) fn given_null(
+        &self,
+        call: &'static str,
+        rule: &'static Rule,
+        path: &str,
+        forward: &dyn Fn() -> vk::Result,
+    ) -> vk::Result {
+        intercept(call, forward, |then| self.unless_refused(call, vec![null(rule, path)], then))
     }
 
     /// Ends a destruction: what forgetting the object gave is either too late to stop it, or a race.

@@ -30,14 +30,14 @@ pub struct Device {
 }
 
 impl Device {
-    #[inline]
+    #[inline(always)]
     pub fn of(handle: vk::Device) -> Option<&'static Self> {
         DEVICES.get(handle.as_raw() as usize)
     }
 
     /// # Safety
     /// `child` is null, or a live queue or command buffer.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn of_child(child: impl Handle) -> Option<&'static Self> {
         // SAFETY: as the caller promises.
         unsafe { DEVICES.parent_of(child.as_raw() as usize) }
@@ -55,14 +55,15 @@ pub unsafe extern "system" fn create(
     allocator: *const vk::AllocationCallbacks<'_>,
     output: *mut vk::Device,
 ) -> vk::Result {
-    // SAFETY: valid usage.
+    // SAFETY: a loader passes the program's arguments on, with its link in the chain.
     contained("vkCreateDevice", || unsafe { try_create(gpu, info.as_ref()?, allocator, output) })
         .flatten()
         .unwrap_or(vk::Result::ERROR_INITIALIZATION_FAILED)
 }
 
 /// # Safety
-/// The valid usage of `vkCreateDevice`, with a loader's link in the chain.
+/// `gpu` is alive, `info` has a loader's link in its chain and arrays as long as it says, and
+/// `output` can be written.
 unsafe fn try_create(
     gpu: vk::PhysicalDevice,
     info: &vk::DeviceCreateInfo<'_>,
@@ -138,6 +139,7 @@ pub unsafe extern "system" fn destroy(
         return dead_parent(CALL, None, handle);
     };
     DEVICES.remove(&device);
+    let device = &*device;
     intercept(CALL, forward!(device.next.destroy_device, handle, allocator), |forward| {
         let (freeing, findings) = TABLES.forget_device(&device.records);
         device.reporter().tell(CALL, findings);

@@ -28,7 +28,8 @@ const DEVICE_EXTENSIONS: [(&CStr, u32); 1] =
 macro_rules! export {
     ($($name:ident => $function:ident($($argument:ident: $type:ty),*) -> $result:ty;)+) => {$(
         /// # Safety
-        /// The valid usage of the command of this name.
+        /// Each handle is null or alive, each name null or terminated, and each array null or as
+        /// long as its count says.
         #[no_mangle]
         unsafe extern "system" fn $name($($argument: $type),*) -> $result {
             // SAFETY: it has the same contract.
@@ -67,7 +68,7 @@ unsafe extern "system" fn get_instance_proc_addr(
     handle: vk::Instance,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
-    // SAFETY: valid usage.
+    // SAFETY: a name that is not null is terminated.
     let text = unsafe { CStr::from_ptr(name.as_ref()?) }.to_bytes();
     match text {
         b"vkGetInstanceProcAddr" => erase!(vk::PFN_vkGetInstanceProcAddr, get_instance_proc_addr),
@@ -93,7 +94,7 @@ unsafe extern "system" fn get_device_proc_addr(
     handle: vk::Device,
     name: *const c_char,
 ) -> vk::PFN_vkVoidFunction {
-    // SAFETY: valid usage.
+    // SAFETY: a name that is not null is terminated.
     let text = unsafe { CStr::from_ptr(name.as_ref()?) }.to_bytes();
     if text == b"vkGetDeviceProcAddr" {
         return erase!(vk::PFN_vkGetDeviceProcAddr, get_device_proc_addr);
@@ -174,7 +175,7 @@ unsafe extern "system" fn instance_layers(
         implementation_version: 1,
         description: padded(DESCRIPTION.as_bytes()),
     };
-    // SAFETY: valid usage.
+    // SAFETY: the caller passes a count, and null or room for that many.
     unsafe { enumerate(&[layer], count, layers) }
 }
 
@@ -183,14 +184,15 @@ unsafe fn device_layers(
     count: *mut u32,
     layers: *mut vk::LayerProperties,
 ) -> vk::Result {
-    // SAFETY: valid usage. Android adds the layer to the device chain only if the answers are equal.
+    // Android adds the layer to the device chain only if the answers are equal.
+    // SAFETY: the caller passes a count, and null or room for that many.
     unsafe { instance_layers(count, layers) }
 }
 
 /// `None` unless `layer` is this one.
 ///
 /// # Safety
-/// The valid usage of `vkEnumerateInstanceExtensionProperties`.
+/// `layer` is null or terminated, and the rest is as for [`enumerate`].
 unsafe fn own_extensions<const N: usize>(
     own: [(&CStr, u32); N],
     layer: *const c_char,
@@ -213,7 +215,7 @@ unsafe extern "system" fn instance_extensions(
     count: *mut u32,
     extensions: *mut vk::ExtensionProperties,
 ) -> vk::Result {
-    // SAFETY: valid usage.
+    // SAFETY: the name is null or terminated, and the array is null or has room for the count.
     unsafe { own_extensions(INSTANCE_EXTENSIONS, layer, count, extensions) }
         .unwrap_or(vk::Result::ERROR_LAYER_NOT_PRESENT)
 }
@@ -224,7 +226,8 @@ pub unsafe extern "system" fn device_extensions(
     count: *mut u32,
     extensions: *mut vk::ExtensionProperties,
 ) -> vk::Result {
-    // SAFETY: valid usage. Android asks for the layer's own with a null physical device.
+    // Android asks for the layer's own with a null physical device.
+    // SAFETY: the physical device is null or alive, and the rest is as for an instance's.
     match unsafe {
         own_extensions(DEVICE_EXTENSIONS, layer, count, extensions)
             .ok_or_else(|| Instance::of_gpu(gpu))
@@ -243,7 +246,7 @@ pub unsafe extern "system" fn tool_properties<const ALIAS: usize>(
     count: *mut u32,
     tools: *mut vk::PhysicalDeviceToolProperties<'_>,
 ) -> vk::Result {
-    // SAFETY: valid usage.
+    // SAFETY: the physical device is null or alive, and the count is null or can be written.
     let (Some(instance), Some(count)) = (unsafe { (Instance::of_gpu(gpu), count.as_mut()) }) else {
         return dead_parent("vkGetPhysicalDeviceToolProperties", None, gpu);
     };

@@ -4,13 +4,14 @@
 use super::answer::Answer;
 use super::device::Device;
 use super::{device_of, forward, slice};
-use crate::guard::intercept;
+use crate::guard::{checked, intercept};
 use crate::process::TABLES;
 use crate::stack;
 use ash::vk::{self, Handle};
 use mullion_rules::catalogue::swapchain as rules;
 use mullion_rules::parameters::null;
-use mullion_rules::swapchains::{Acquire, ACQUIRE, ACQUIRE2};
+use mullion_rules::swapchains::{Acquire, Swapchain, ACQUIRE, ACQUIRE2};
+use mullion_rules::Code;
 
 pub unsafe extern "system" fn acquire(
     handle: vk::Device,
@@ -20,16 +21,11 @@ pub unsafe extern "system" fn acquire(
     fence: vk::Fence,
     index: *mut u32,
 ) -> vk::Result {
-    const CALL: &str = "vkAcquireNextImageKHR";
-    let device = device_of!(handle, CALL);
-    intercept(
-        CALL,
-        forward!(device.next.acquire, handle, swapchain, timeout, semaphore, fence, index),
-        |forward| {
-            // SAFETY: valid usage.
-            unsafe { device.acquire(CALL, &ACQUIRE, swapchain, timeout, index, forward) }
-        },
-    )
+    let device = device_of!(handle, ACQUIRE.call);
+    let forward =
+        forward!(device.next.acquire, handle, swapchain, timeout, semaphore, fence, index);
+    // SAFETY: `index` is the pointer that the next layer gets.
+    unsafe { device.acquire(&ACQUIRE, swapchain, timeout, index, forward) }
 }
 
 pub unsafe extern "system" fn acquire2(
@@ -37,64 +33,92 @@ pub unsafe extern "system" fn acquire2(
     info: *const vk::AcquireNextImageInfoKHR<'_>,
     index: *mut u32,
 ) -> vk::Result {
-    const CALL: &str = "vkAcquireNextImage2KHR";
-    let device = device_of!(handle, CALL);
-    intercept(CALL, forward!(device.next.acquire2, handle, info, index), |forward| {
-        // SAFETY: valid usage.
-        unsafe {
-            match info.as_ref() {
-                Some(info) => {
-                    device.acquire(CALL, &ACQUIRE2, info.swapchain, info.timeout, index, forward)
-                }
-                None => device.reporter().unless_refused(
-                    CALL,
-                    vec![null(&rules::ACQUIRE2_INFO, "pAcquireInfo")],
-                    forward,
-                ),
-            }
-        }
-    })
+    let device = device_of!(handle, ACQUIRE2.call);
+    let forward = forward!(device.next.acquire2, handle, info, index);
+    // SAFETY: the pointer is null or to the program's structure.
+    let Some(info) = (unsafe { info.as_ref() }) else {
+        return device.reporter().given_null(
+            ACQUIRE2.call,
+            &rules::ACQUIRE2_INFO,
+            "pAcquireInfo",
+            &forward,
+        );
+    };
+    // SAFETY: `index` is the pointer that the next layer gets.
+    unsafe { device.acquire(&ACQUIRE2, info.swapchain, info.timeout, index, forward) }
 }
 
 impl Device {
     /// # Safety
     /// A successful `forward` writes to `index`.
-    #[inline]
+    #[inline(always)]
     unsafe fn acquire(
         &self,
-        call: &'static str,
         rules: &Acquire,
         swapchain: vk::SwapchainKHR,
         timeout: u64,
         index: *const u32,
-        forward: &dyn Fn() -> vk::Result,
+        forward: impl Fn() -> vk::Result,
     ) -> vk::Result {
-        let path = || format!("{}swapchain", rules.path);
-        let Some(record) = self.records.use_swapchain(swapchain.as_raw()) else {
-            let finding =
-                TABLES.stranger_swapchain(&self.records, rules.handle, &path(), swapchain.as_raw());
-            return self.reporter().unless_refused(call, Vec::from_iter(finding), forward);
-        };
-        let finding = match index.is_null() {
-            true => Some(null(rules.output, "pImageIndex")),
-            false => record.check_acquire(rules, timeout),
-        };
-        if let Some(finding) = finding {
-            if let Err(code) = self.reporter().judge(call, vk::Result::name, vec![finding]) {
+        let record = self.records.use_swapchain(swapchain.as_raw());
+        let record = record.as_deref().map(|it| &**it);
+        if !record.is_some_and(|it| it.begin_acquire(timeout)) || index.is_null() {
+            let verdict = self.judge_acquire(rules, (swapchain, record), timeout, index.is_null());
+            if let Some(Err(code)) = verdict {
                 return vk::Result::refused(code);
             }
         }
         let result = forward();
-        if matches!(result, vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR) {
-            // SAFETY: as the caller promises.
-            record.record_acquired(unsafe { *index }, result != vk::Result::SUCCESS, stack::here);
-        } else if let Some(failure) = self.instance.failure(call, result, &record.surface) {
-            self.reporter().tell(call, Vec::from_iter(record.surface.record_failure(&failure)));
-        }
-        if let Some(finding) = record.check_survived(call, rules.handle[0], path) {
-            self.reporter().tell(call, vec![finding]);
+        let Some(record) = record else { return result };
+        let is_acquired = matches!(result, vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR);
+        // SAFETY: as the caller promises.
+        let index = is_acquired.then(|| unsafe { *index });
+        let is_plain = index.is_some_and(|it| !record.record_acquired(it, result.as_raw() != 0));
+        if !is_plain || record.is_being_destroyed() {
+            self.after_acquire(rules, record, index, result);
         }
         result
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn judge_acquire(
+        &self,
+        rules: &Acquire,
+        (swapchain, record): (vk::SwapchainKHR, Option<&Swapchain>),
+        timeout: u64,
+        lacks_output: bool,
+    ) -> Option<Result<(), Code>> {
+        checked(rules.call, || {
+            let finding = match record {
+                Some(_) if lacks_output => Some(null(rules.output, "pImageIndex")),
+                Some(record) => record.check_acquire(rules, timeout),
+                None => {
+                    let (path, handle) = (rules.swapchain_path(), swapchain.as_raw());
+                    TABLES.stranger_swapchain(&self.records, rules.handle, &path, handle)
+                }
+            };
+            self.reporter().judge(rules.call, vk::Result::name, Vec::from_iter(finding))
+        })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn after_acquire(
+        &self,
+        rules: &Acquire,
+        record: &Swapchain,
+        index: Option<u32>,
+        result: vk::Result,
+    ) {
+        let call = rules.call;
+        checked(call, || {
+            index.into_iter().for_each(|index| record.record_acquire_site(index, stack::here()));
+            let failure = self.instance.failure(call, result, &record.surface);
+            let loss = failure.and_then(|failure| record.surface.record_failure(&failure));
+            let race = record.check_survived(call, rules.handle[0], || rules.swapchain_path());
+            self.reporter().tell(call, loss.into_iter().chain(race).collect());
+        });
     }
 }
 

@@ -67,14 +67,15 @@ pub unsafe extern "system" fn create(
     allocator: *const vk::AllocationCallbacks<'_>,
     output: *mut vk::Instance,
 ) -> vk::Result {
-    // SAFETY: valid usage.
+    // SAFETY: a loader passes the program's arguments on, with its link in the chain.
     contained("vkCreateInstance", || unsafe { try_create(info.as_ref()?, allocator, output) })
         .flatten()
         .unwrap_or(vk::Result::ERROR_INITIALIZATION_FAILED)
 }
 
 /// # Safety
-/// The valid usage of `vkCreateInstance`, with a loader's link in the chain.
+/// `info` has a loader's link in its chain, arrays as long as it says and terminated names, and
+/// `output` can be written.
 unsafe fn try_create(
     info: &vk::InstanceCreateInfo<'_>,
     allocator: *const vk::AllocationCallbacks<'_>,

@@ -1,8 +1,8 @@
 //! The Vulkan layer.
 //!
-//! Every hook is called by a loader or a layer with the program's own arguments. Its safety
-//! contract is the valid usage of its command: a pointer that is not null points to what the
-//! specification says. The `SAFETY` comments here call that "valid usage".
+//! Every hook is called by a loader or a layer with the program's own arguments. A hook may be given
+//! null pointers and dead surfaces or swapchains, but trusts the rest, as a driver does: a pointer
+//! that is not null points to what the specification says, for as long as the call lasts.
 
 mod answer;
 mod chain;
@@ -30,7 +30,7 @@ use std::ffi::{c_char, CStr};
 /// A closure that calls the next layer with the program's arguments.
 macro_rules! forward {
     ($next:expr, $($argument:expr),*) => {
-        || match $next {
+        move || match $next {
             // SAFETY: the next layer gets exactly what this one was given.
             Some(next) => unsafe { next($($argument),*) },
             None => crate::vulkan::answer::Answer::refused(mullion_rules::Code::ValidationFailed),

@@ -21,7 +21,7 @@ pub unsafe extern "system" fn image_format_properties2<const ALIAS: usize>(
     output: *mut vk::ImageFormatProperties2<'_>,
 ) -> vk::Result {
     const CALL: &str = "vkGetPhysicalDeviceImageFormatProperties2";
-    // SAFETY: valid usage.
+    // SAFETY: the physical device is null or alive.
     let Some(instance) = (unsafe { Instance::of_gpu(gpu) }) else {
         return dead_parent(CALL, None, gpu);
     };
@@ -31,7 +31,7 @@ pub unsafe extern "system" fn image_format_properties2<const ALIAS: usize>(
         |forward| {
             let mut findings = Findings::new();
             if !info.is_null() && !output.is_null() {
-                // SAFETY: valid usage.
+                // SAFETY: neither pointer is null, and each link is the structure that it names.
                 let (asked, wanted) = unsafe {
                     let asked = Chain::checked((*info).p_next, "pImageFormatInfo", &mut findings);
                     (
@@ -64,7 +64,7 @@ pub unsafe extern "system" fn buffer_properties(
         if buffer.is_null() {
             findings.push(null(&rules::QUERY_NULL_BUFFER, "buffer"));
         } else {
-            // SAFETY: valid usage.
+            // SAFETY: where the layer cannot tell, the program has to keep the buffer alive during the call.
             let passed = unsafe { device.inspect(CALL, buffer as u64) };
             findings.extend(passed.check(&rules::QUERY_BUFFER, "buffer", buffer as u64));
         }
@@ -72,7 +72,8 @@ pub unsafe extern "system" fn buffer_properties(
             findings.push(null(&rules::QUERY_OUTPUT, "pProperties"));
             return device.reporter().unless_refused(CALL, findings, forward);
         }
-        // SAFETY: valid usage. Only the types are read until the next layer has filled the chain in.
+        // SAFETY: `output` is not null, and each link is the structure that it names. Only the types
+        // are read until the next layer has filled the chain in.
         let (structure, chain) = unsafe {
             ((*output).s_type, Chain::checked((*output).p_next, "pProperties", &mut findings))
         };

@@ -48,8 +48,14 @@ impl<T: Send + Sync> Registry<T> {
         Self { first: Chunk::new(), writer: Mutex::new(()) }
     }
 
-    #[inline]
+    /// Most programs have one instance and one device, so the first slot is tried in line.
+    #[inline(always)]
     fn slot(&self, matches: impl Fn(&Slot<T>) -> bool) -> Option<&Slot<T>> {
+        Some(&self.first.slots[0]).filter(|slot| matches(slot)).or_else(|| self.search(matches))
+    }
+
+    #[inline(never)]
+    fn search(&self, matches: impl Fn(&Slot<T>) -> bool) -> Option<&Slot<T>> {
         let mut chunk = &self.first;
         loop {
             if let Some(slot) = chunk.slots.iter().find(|slot| matches(slot)) {
@@ -59,16 +65,16 @@ impl<T: Send + Sync> Registry<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(slot: &Slot<T>) -> Option<&T> {
         // SAFETY: a record is freed only by `remove`, which no use of its object may overlap.
         unsafe { slot.record.load(Acquire).as_ref() }
     }
 
     /// Takes any value, even a dead handle: it is not read through.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, handle: usize) -> Option<&T> {
-        match self.slot(|slot| slot.handle.load(Acquire) == handle).filter(|_| handle != 0) {
+        match self.slot(move |slot| slot.handle.load(Acquire) == handle).filter(|_| handle != 0) {
             Some(slot) => Self::record(slot),
             None => self.get_by_peeking(handle),
         }
@@ -80,14 +86,14 @@ impl<T: Send + Sync> Registry<T> {
         self.by_key(peek::<1>(handle)?[0])
     }
 
-    #[inline]
+    #[inline(always)]
     fn by_key(&self, key: usize) -> Option<&T> {
-        Self::record(self.slot(|slot| slot.key.load(Acquire) == key).filter(|_| key != 0)?)
+        Self::record(self.slot(move |slot| slot.key.load(Acquire) == key).filter(|_| key != 0)?)
     }
 
     /// # Safety
     /// `child` is null or a live queue, command buffer or physical device.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn parent_of(&self, child: usize) -> Option<&T> {
         // SAFETY: a dispatchable object starts with the loader's dispatch pointer.
         self.by_key(*unsafe { (child as *const usize).as_ref() }?)

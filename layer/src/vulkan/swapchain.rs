@@ -33,7 +33,7 @@ pub unsafe extern "system" fn create(
             if let Some((_, rule, path)) = nulls.into_iter().find(|(is_null, ..)| *is_null) {
                 return device.reporter().unless_refused(CALL, vec![null(rule, path)], forward);
             }
-            // SAFETY: valid usage.
+            // SAFETY: neither pointer is null, and `output` is the one that the next layer gets.
             unsafe {
                 device.create_swapchains(
                     CALL,
@@ -62,7 +62,7 @@ pub unsafe extern "system" fn create_shared(
         forward!(device.next.create_shared_swapchains, handle, count, infos, allocator, output),
         |forward| {
             let path = |index| format!("pCreateInfos[{index}].");
-            // SAFETY: valid usage.
+            // SAFETY: both arrays have `count` elements, and `output` is the one that the next layer gets.
             unsafe {
                 device.create_swapchains(
                     CALL,
@@ -189,7 +189,7 @@ pub unsafe extern "system" fn destroy(
             if swapchain.is_null() {
                 return forward();
             }
-            // SAFETY: valid usage.
+            // SAFETY: the pointer is null or to the program's callbacks.
             let mut findings = Vec::from_iter(check_allocator(&rules::DESTROY_ALLOCATOR, unsafe {
                 allocator.as_ref()
             }));

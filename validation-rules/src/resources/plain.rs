@@ -53,18 +53,18 @@ struct Place {
 
 #[derive(Default)]
 pub(crate) struct PlainImages {
-    places: OnceLock<Box<[Place]>>,
+    places: OnceLock<Box<[Place; 1 << PLACE_BITS]>>,
     others: SparseTable<Dimensions>,
 }
 
 impl PlainImages {
-    #[inline]
+    #[inline(always)]
     fn place(&self, handle: u64) -> &Place {
-        let places = || (0..1 << PLACE_BITS).map(|_| Place::default()).collect();
+        let places = || Box::new(std::array::from_fn(|_| Place::default()));
         &self.places.get_or_init(places)[spread(handle, PLACE_BITS)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&self, handle: u64, dimensions: Dimensions) {
         let place = self.place(handle);
         if place.handle.compare_exchange(0, handle, Acquire, Relaxed).is_ok() {
@@ -74,11 +74,16 @@ impl PlainImages {
                 .zip(dimensions.pack())
                 .for_each(|(it, word)| it.store(word, Relaxed));
         } else {
-            self.others.insert(handle, Arc::new(dimensions));
+            self.insert_other(handle, dimensions);
         }
     }
 
-    #[inline]
+    #[cold]
+    fn insert_other(&self, handle: u64, dimensions: Dimensions) {
+        self.others.insert(handle, Arc::new(dimensions));
+    }
+
+    #[inline(always)]
     pub fn remove(&self, handle: u64) {
         let place = self.place(handle);
         if handle != 0 && place.handle.load(Relaxed) == handle {

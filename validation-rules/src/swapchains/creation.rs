@@ -254,7 +254,7 @@ impl<'a> Attempt<'a> {
             retired: AtomicBool::new(false),
             retirement: Mutex::default(),
             acquire_sites: is_suspect.then(AcquireSites::default),
-            next_sample: AtomicU64::new(1),
+            next_sample: AtomicU64::new(if self.surface.is_android() { 1 } else { u64::MAX }),
             is_presenting: AtomicBool::new(false),
             destroyed: OnceLock::new(),
             race_reported: AtomicBool::new(false),

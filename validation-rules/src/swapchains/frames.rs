@@ -10,8 +10,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 /// The rules of one of the two acquire commands.
 pub struct Acquire {
+    pub call: &'static str,
     /// What comes before a parameter's name.
-    pub path: &'static str,
+    path: &'static str,
     /// For a dead handle, and for one of another device.
     pub handle: [&'static Rule; 2],
     pub output: &'static Rule,
@@ -20,6 +21,7 @@ pub struct Acquire {
 }
 
 pub static ACQUIRE: Acquire = Acquire {
+    call: "vkAcquireNextImageKHR",
     path: "",
     handle: [&ACQUIRE_HANDLE, &ACQUIRE_PARENT],
     output: &ACQUIRE_OUTPUT,
@@ -28,6 +30,7 @@ pub static ACQUIRE: Acquire = Acquire {
 };
 
 pub static ACQUIRE2: Acquire = Acquire {
+    call: "vkAcquireNextImage2KHR",
     path: "pAcquireInfo->",
     handle: [&ACQUIRE2_HANDLE, &ACQUIRE2_PARENT],
     output: &ACQUIRE2_OUTPUT,
@@ -35,28 +38,38 @@ pub static ACQUIRE2: Acquire = Acquire {
     progress: &ACQUIRE2_PROGRESS,
 };
 
+impl Acquire {
+    pub fn swapchain_path(&self) -> String {
+        format!("{}swapchain", self.path)
+    }
+}
+
 impl Swapchain {
-    #[inline]
-    pub fn check_acquire(&self, rules: &Acquire, timeout: u64) -> Option<Finding> {
+    /// Begins an acquire, and says whether [`Self::check_acquire`] is sure to find nothing.
+    #[inline(always)]
+    pub fn begin_acquire(&self, timeout: u64) -> bool {
         self.is_presenting.store(false, Relaxed);
+        !self.retired.load(Relaxed) && !self.may_never_return(timeout)
+    }
+
+    #[inline(always)]
+    fn may_never_return(&self, timeout: u64) -> bool {
+        timeout == u64::MAX && self.spare_images.is_some_and(|it| self.trail.held_count() > it)
+    }
+
+    pub fn check_acquire(&self, rules: &Acquire, timeout: u64) -> Option<Finding> {
         if self.retired.load(Relaxed) {
             return self.check_unretired(rules.retired, rules.path);
         }
-        let spare = self.spare_images.filter(|_| timeout == u64::MAX)?;
-        let held = self.trail.held().count() as u32;
-        (held > spare).then(|| self.may_never_return(rules, held, spare))
-    }
-
-    #[cold]
-    fn may_never_return(&self, rules: &Acquire, held: u32, spare: u32) -> Finding {
+        let spare = self.spare_images.filter(|_| self.may_never_return(timeout))?;
         let expected = format!(
             "finite: the program holds {} of {}, and an acquire is sure to return only while it \
              holds at most {spare}",
-            counted(held, "image"),
+            counted(self.trail.held_count(), "image"),
             self.identity
         );
         let path = format!("{}timeout", rules.path);
-        self.concerning(rules.progress.member(path, "UINT64_MAX", expected))
+        Some(self.concerning(rules.progress.member(path, "UINT64_MAX", expected)))
     }
 
     pub fn check_unretired(&self, rule: &'static Rule, path: &str) -> Option<Finding> {
@@ -70,24 +83,22 @@ impl Swapchain {
         Some(self.surface.concerning(finding.about(self.identity.object()).at("retired", &site)))
     }
 
-    #[inline]
-    pub fn record_acquired(
-        &self,
-        index: u32,
-        is_suboptimal: bool,
-        site: impl FnOnce() -> CallSite,
-    ) {
+    /// Says whether [`Self::record_acquire_site`] is wanted too.
+    #[inline(always)]
+    pub fn record_acquired(&self, index: u32, is_suboptimal: bool) -> bool {
         self.trail.hand(index, Holder::Program);
         if is_suboptimal {
             self.trail.was_suboptimal.store(true, Relaxed);
         }
-        if let Some(sites) = &self.acquire_sites {
-            sites.record(index, site());
-        }
+        self.acquire_sites.is_some()
+    }
+
+    pub fn record_acquire_site(&self, index: u32, site: CallSite) {
+        self.acquire_sites.iter().for_each(|sites| sites.record(index, site.clone()));
     }
 
     /// Call it before forwarding, after which another thread may acquire the image.
-    #[inline]
+    #[inline(always)]
     pub fn record_released(&self, index: u32) {
         self.trail.hand(index, Holder::Window);
     }
@@ -98,7 +109,6 @@ impl Swapchain {
     }
 
     /// For an index that a present or a release gives back.
-    #[inline]
     pub fn check_held(
         &self,
         rule: &'static Rule,
@@ -108,7 +118,6 @@ impl Swapchain {
         (!self.trail.may_be_held(index)).then(|| self.not_held(rule, path(), index))
     }
 
-    #[cold]
     fn not_held(&self, rule: &'static Rule, path: String, index: u32) -> Finding {
         let (trail, held) = (&self.trail, Vec::from_iter(self.trail.held()));
         let why = match trail.image_count.filter(|_| !trail.has_image(index)) {
@@ -136,8 +145,12 @@ impl Swapchain {
         self.surface.concerning(if is_fatal { finding } else { finding.survivable() })
     }
 
+    #[inline(always)]
+    pub fn is_being_destroyed(&self) -> bool {
+        self.destroyed.get().is_some()
+    }
+
     /// For a call that has just returned: another thread may be waiting to destroy the swapchain.
-    #[inline]
     pub fn check_survived(
         &self,
         call: &str,
@@ -147,7 +160,6 @@ impl Swapchain {
         self.destroyed.get().map(|site| self.raced(call, rule, &path(), site))
     }
 
-    #[cold]
     pub(super) fn raced(
         &self,
         call: &str,

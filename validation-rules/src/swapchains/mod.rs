@@ -137,7 +137,7 @@ impl Device {
     }
 
     /// For a call that passes the swapchain on. Keep the result until the call has returned.
-    #[inline]
+    #[inline(always)]
     pub fn use_swapchain(&self, handle: u64) -> Option<InUse<'_>> {
         self.swapchains.enter(handle)
     }

@@ -42,10 +42,15 @@ pub fn takes_images_back(result: vk::Result) -> bool {
 }
 
 impl Swapchain {
-    /// `position` is the swapchain's in the present info.
-    #[inline]
-    pub fn check_present(&self, position: usize, index: Option<u32>, findings: &mut Findings) {
+    /// Begins a present, and says whether [`Self::check_present`] is sure to find nothing.
+    #[inline(always)]
+    pub fn begin_present(&self, index: u32) -> bool {
         self.is_presenting.store(true, Relaxed);
+        self.trail.may_be_held(index) && self.surface.xr_swapchain.is_none()
+    }
+
+    /// `position` is the swapchain's in the present info.
+    pub fn check_present(&self, position: usize, index: Option<u32>, findings: &mut Findings) {
         let path = || format!("pPresentInfo->pImageIndices[{position}]");
         if let Some(finding) = index.and_then(|it| self.check_held(&PRESENT_UNACQUIRED, path, it)) {
             findings.push(finding);
@@ -98,14 +103,14 @@ impl Swapchain {
     }
 
     /// Says whether it is time to call `Tables::sample`.
-    #[inline]
+    #[inline(always)]
     pub fn record_presented(&self, is_suboptimal: bool) -> bool {
         let presents = self.presents() + 1;
         self.trail.presents.store(presents, Relaxed);
         if is_suboptimal {
             self.trail.was_suboptimal.store(true, Relaxed);
         }
-        presents >= self.next_sample.load(Relaxed) && self.surface.is_android()
+        presents >= self.next_sample.load(Relaxed)
     }
 
     #[inline]
@@ -113,11 +118,7 @@ impl Swapchain {
         self.trail.presents.load(Relaxed)
     }
 
-    pub fn record_failed_present(&self, index: u32, failure: &Failure) -> Option<Finding> {
-        self.record_presented(false);
-        if !takes_images_back(failure.result) {
-            self.record_unreleased(index);
-        }
+    pub fn record_failed_present(&self, failure: &Failure) -> Option<Finding> {
         if self.surface.window().is_some() {
             self.retire(RetiredBy::FailedPresent, &failure.site);
         }

@@ -38,19 +38,21 @@ impl Default for Slots {
     }
 }
 
-#[inline]
 fn chain(first: &OnceLock<Box<Slot>>) -> impl Iterator<Item = &Slot> {
     std::iter::successors(first.get(), |slot| slot.next.get()).map(|slot| &**slot)
 }
 
 impl Slots {
-    #[inline]
+    #[inline(always)]
     fn find(&self, handle: u64) -> Option<&Slot> {
-        let mut slots = chain(&self.0[spread(handle, BUCKET_BITS)]);
-        slots.find(|slot| slot.handle.load(Acquire) == handle && handle != 0)
+        let mut slot = self.0[spread(handle, BUCKET_BITS)].get().filter(|_| handle != 0)?;
+        while slot.handle.load(Acquire) != handle {
+            slot = slot.next.get()?;
+        }
+        Some(slot)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn enter(&self, handle: u64) -> Option<InUse<'_>> {
         // The slot may have been given to another swapchain meanwhile.
         RwLockReadGuard::try_map(self.find(handle)?.record.read_recursive(), |record| {

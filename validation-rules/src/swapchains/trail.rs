@@ -51,7 +51,7 @@ impl Trail {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn hand(&self, index: u32, to: Holder) {
         if let Some(holder) = self.holders.get(index as usize) {
             holder.store(to as u8, Relaxed);
@@ -59,19 +59,28 @@ impl Trail {
     }
 
     /// The images that the program has acquired and not given back.
-    #[inline]
     pub(super) fn held(&self) -> impl Iterator<Item = u32> + '_ {
         let holders = (0..self.image_count.unwrap_or(u32::MAX)).zip(&self.holders);
         holders.filter(|(_, it)| it.load(Relaxed) == Holder::Program as u8).map(|(index, _)| index)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn held_count(&self) -> u32 {
+        let holders = &self.holders[..FOLLOWED.min(self.image_count.unwrap_or(u32::MAX) as usize)];
+        let mut count = 0;
+        for holder in holders {
+            count += u32::from(holder.load(Relaxed) == Holder::Program as u8);
+        }
+        count
+    }
+
+    #[inline(always)]
     pub(super) fn has_image(&self, index: u32) -> bool {
         self.image_count.is_none_or(|count| index < count)
     }
 
     /// The one image of a shared present mode never stops being the program's.
-    #[inline]
+    #[inline(always)]
     pub(super) fn may_be_held(&self, index: u32) -> bool {
         let holder = self.holders.get(index as usize);
         self.has_image(index)
@@ -80,7 +89,7 @@ impl Trail {
     }
 
     pub(super) fn frames(&self) -> u64 {
-        self.presents.load(Relaxed) + self.held().count() as u64
+        self.presents.load(Relaxed) + u64::from(self.held_count())
     }
 }
 

@@ -119,6 +119,10 @@ impl<'a> Comparison<'a> {
         self.trail.shape.misses_rotation(self.window.1)
     }
 
+    fn differs(&self) -> bool {
+        self.is_resized() || self.is_rotated()
+    }
+
     /// `is_lasting` says whether the difference in size counts yet, and `duration` how long it has.
     fn fit(&self, is_lasting: bool, duration: &dyn Fn() -> String) -> Option<Finding> {
         let (shape, window) = (&self.trail.shape, self.window.0);
@@ -185,7 +189,7 @@ impl<'a> Comparison<'a> {
     }
 
     /// `never_fitted` is for the size and for the transform.
-    fn judge(&self, never_fitted: [bool; 2]) -> impl Iterator<Item = Finding> + '_ {
+    fn judge(&self, never_fitted: [bool; 2]) -> Findings {
         let [fit, rotation] = never_fitted.map(|never| never || self.age >= LASTING);
         let duration = || match self.trail.presents.load(Relaxed) {
             _ if self.age >= LASTING => format!("for {} presents", self.age),
@@ -195,7 +199,9 @@ impl<'a> Comparison<'a> {
         };
         let findings = [self.fit(fit, &duration), self.rotation(rotation, &duration)];
         let findings = findings.into_iter().flatten();
-        findings.map(|finding| self.surface.concerning(finding.against(&self.trail.identity)))
+        findings
+            .map(|finding| self.surface.concerning(finding.against(&self.trail.identity)))
+            .collect()
     }
 }
 
@@ -214,16 +220,12 @@ impl Tables {
             drop(watch);
             Comparison::new(surface, trail)
         });
-        let is_pending = |it: &Comparison| (it.is_resized() || it.is_rotated()) && it.age < LASTING;
-        let interval = if comparison.as_ref().is_some_and(is_pending) {
-            ALERT_INTERVAL
-        } else {
-            CALM_INTERVAL
-        };
+        let difference = comparison.filter(Comparison::differs);
+        let is_pending = difference.as_ref().is_some_and(|it| it.age < LASTING);
+        let interval = if is_pending { ALERT_INTERVAL } else { CALM_INTERVAL };
         swapchain.next_sample.store(presents + interval, Relaxed);
 
-        let mut findings =
-            Findings::from_iter(comparison.iter().flat_map(|it| it.judge([false; 2])));
+        let mut findings = difference.map(|it| it.judge([false; 2])).unwrap_or_default();
         findings.extend(surface.window().and_then(|window| self.windows.audit(window)));
         findings
     }
@@ -237,9 +239,7 @@ impl Surface {
         let Some(last) = newest.as_deref().and_then(|trail| Comparison::new(self, trail)) else {
             return Findings::new();
         };
-        if !(last.is_resized() || last.is_rotated())
-            || matches!(window(), WindowSize::Live(live) if live != last.window.0)
-        {
+        if !last.differs() || matches!(window(), WindowSize::Live(live) if live != last.window.0) {
             return Findings::new();
         }
         // A program that followed what it was told may have been about to catch up.
@@ -252,6 +252,6 @@ impl Surface {
             let was_noticeable = !may_catch_up || presents > NOTICING;
             [extent == last.window.0 && was_noticeable, transform == last.window.1]
         });
-        last.judge(never_fitted).collect()
+        last.judge(never_fitted)
     }
 }

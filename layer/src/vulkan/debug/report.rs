@@ -100,13 +100,13 @@ pub unsafe extern "system" fn create(
         return dead_parent("vkCreateDebugReportCallbackEXT", None, handle);
     };
     let forward = forward!(instance.next.create_callback, handle, info, allocator, output);
-    // SAFETY: valid usage.
+    // SAFETY: the pointer is null or to the program's structure.
     let Some(callback) =
         unsafe { info.as_ref() }.and_then(Callback::new).filter(|_| !output.is_null())
     else {
         return forward();
     };
-    // SAFETY: valid usage.
+    // SAFETY: `output` is not null, and is where the next layer writes its handle.
     let created =
         unsafe { create_handle(instance.next.create_callback.map(|_| &forward as _), output) };
     created.map_or_else(
@@ -158,7 +158,7 @@ pub unsafe extern "system" fn submit(
         )();
     }
     let subject = (kind, object, location, code);
-    // SAFETY: valid usage.
+    // SAFETY: the program terminates both texts, which go on unchanged.
     let deliver = |callback: &Callback| unsafe { callback.call(flags, subject, prefix, text) };
     contained(CALL, || instance.callbacks.reports.any(deliver));
 }

@@ -88,13 +88,13 @@ pub unsafe extern "system" fn create(
     const CALL: &str = "vkCreateDebugUtilsMessengerEXT";
     let Some(instance) = Instance::of(handle) else { return dead_parent(CALL, None, handle) };
     let forward = forward!(instance.next.create_messenger, handle, info, allocator, output);
-    // SAFETY: valid usage.
+    // SAFETY: the pointer is null or to the program's structure.
     let Some(messenger) =
         unsafe { info.as_ref() }.and_then(Messenger::new).filter(|_| !output.is_null())
     else {
         return forward();
     };
-    // SAFETY: valid usage.
+    // SAFETY: `output` is not null, and is where the next layer writes its handle.
     let created =
         unsafe { create_handle(instance.next.create_messenger.map(|_| &forward as _), output) };
     created.map_or_else(
@@ -131,7 +131,7 @@ pub unsafe extern "system" fn submit(
     if instance.next.submit_message.is_some() {
         return forward!(instance.next.submit_message, handle, severity, types, data)();
     }
-    // SAFETY: valid usage.
+    // SAFETY: `data` is the program's own, and goes on unchanged.
     let deliver = |messenger: &Messenger| unsafe { messenger.call(severity, types, data) };
     contained(CALL, || instance.callbacks.messengers.any(deliver));
 }
@@ -143,7 +143,7 @@ pub unsafe extern "system" fn set_name(
     const CALL: &str = "vkSetDebugUtilsObjectNameEXT";
     let device = device_of!(handle, CALL);
     checked(CALL, || {
-        // SAFETY: valid usage.
+        // SAFETY: the info is null or the program's, and its name is null or terminated.
         let (info, name) = unsafe { (info.as_ref()?, text((*info).p_object_name)) };
         let (kind, ..) =
             OBJECT_TYPES.iter().find(|(_, object_type, _)| *object_type == info.object_type)?;

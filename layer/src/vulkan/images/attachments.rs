@@ -34,7 +34,7 @@ pub unsafe extern "system" fn create_render_pass2<const ALIAS: usize>(
         CALL,
         forward!(device.next.create_render_pass2[ALIAS], handle, info, allocator, output),
         |forward| {
-            // SAFETY: valid usage.
+            // SAFETY: the info is null or readable, with as many attachments as it says, each with a valid chain.
             let findings = unsafe {
                 let attachments = info
                     .as_ref()
@@ -63,7 +63,7 @@ pub unsafe extern "system" fn create_pipelines(
         CALL,
         forward!(device.next.create_pipelines, handle, cache, count, infos, allocator, output),
         |forward| {
-            // SAFETY: valid usage.
+            // SAFETY: the array is null or has `count` create infos, each with a valid chain.
             let findings = unsafe {
                 check_formats("pCreateInfos", slice(infos, count).iter().map(|info| info.p_next))
             };

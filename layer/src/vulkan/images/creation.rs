@@ -136,7 +136,7 @@ pub unsafe extern "system" fn planned_requirements<const ALIAS: usize>(
         forward!(device.next.planned_requirements[ALIAS], handle, info, output),
         |forward| {
             let mut findings = Findings::new();
-            // SAFETY: valid usage.
+            // SAFETY: both pointers are null or to the program's structures, whose chain is valid.
             let request = unsafe {
                 info.as_ref().and_then(|info| decode(info.p_create_info.as_ref()?, &mut findings))
             };

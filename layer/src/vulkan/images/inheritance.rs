@@ -34,7 +34,7 @@ pub unsafe extern "system" fn begin(
     info: *const vk::CommandBufferBeginInfo<'_>,
 ) -> vk::Result {
     const CALL: &str = "vkBeginCommandBuffer";
-    // SAFETY: valid usage.
+    // SAFETY: the command buffer is null or alive.
     let Some(device) = (unsafe { Device::of_child(commands) }) else {
         return dead_parent(CALL, None, commands);
     };
@@ -43,7 +43,7 @@ pub unsafe extern "system" fn begin(
         if !device.records.is_secondary(commands.as_raw()) {
             return forward();
         }
-        // SAFETY: valid usage, for a secondary one.
+        // SAFETY: for a secondary one, both pointers are null or to the program's structures.
         let format = unsafe {
             let inherited = info.as_ref().and_then(|info| info.p_inheritance_info.as_ref());
             inherited.map_or(0, |inherited| external_format(Chain::or_empty(inherited.p_next)))

@@ -55,7 +55,7 @@ pub unsafe extern "system" fn requirements2<const ALIAS: usize>(
 ) {
     const CALL: &str = "vkGetImageMemoryRequirements2";
     let device = device_of!(handle, CALL);
-    // SAFETY: valid usage.
+    // SAFETY: the pointer is null or to the program's structure.
     let image = unsafe { info.as_ref() }.map(|info| info.image).unwrap_or_default();
     let forward = forward!(device.next.image_requirements2[ALIAS], handle, info, output);
     device.query_image(CALL, (&rules::REQUIREMENTS2_UNBOUND, "pInfo->image"), image, forward)

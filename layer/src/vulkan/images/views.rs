@@ -23,7 +23,7 @@ pub unsafe extern "system" fn create_view(
     const CALL: &str = "vkCreateImageView";
     let device = device_of!(handle, CALL);
     let forward = forward!(device.next.create_view, handle, info, allocator, output);
-    // SAFETY: valid usage.
+    // SAFETY: the pointer is null or to the program's structure.
     let Some(info) =
         unsafe { info.as_ref() }.filter(|info| device.records.may_track_image(info.image.as_raw()))
     else {
@@ -31,7 +31,7 @@ pub unsafe extern "system" fn create_view(
     };
     intercept(CALL, forward, |forward| {
         let mut findings = Findings::new();
-        // SAFETY: valid usage, and that structure starts with a `u64`.
+        // SAFETY: each link is the structure that it names, and that one starts with a `u64`.
         let (chain, usage2) = unsafe {
             let chain = Chain::checked(info.p_next, "pCreateInfo", &mut findings);
             (chain, chain.first_member(VIEW_USAGE_2))
@@ -74,10 +74,10 @@ pub unsafe extern "system" fn create_conversion<const ALIAS: usize>(
         CALL,
         forward!(device.next.create_conversion[ALIAS], handle, info, allocator, output),
         |forward| {
-            // SAFETY: valid usage.
+            // SAFETY: the pointer is null or to the program's structure.
             let Some(info) = (unsafe { info.as_ref() }) else { return forward() };
             let mut findings = Findings::new();
-            // SAFETY: valid usage.
+            // SAFETY: each link of the program's chain is the structure that it names.
             let chain = unsafe { Chain::checked(info.p_next, "pCreateInfo", &mut findings) };
             let external = external_format(chain);
             if findings.is_empty() && !has_foreign_format(chain) {
