@@ -221,11 +221,8 @@ impl Tables {
         window: impl FnOnce() -> WindowSize,
     ) -> Result<Findings, Box<Finding>> {
         let identity = &surface.identity;
-        if surface.destroyed.set(site.clone()).is_err() {
-            let (first, call) = (surface.destroyed.wait(), "vkDestroySurfaceKHR");
-            return Err(past::raced(&DESTROY_HANDLE, "surface", identity, first, call).into());
-        }
-        self.past.record_destroyed(identity, &site);
+        let call = ("vkDestroySurfaceKHR", &DESTROY_HANDLE, "surface");
+        self.past.record_destroyed(call, identity, &surface.destroyed, &site)?;
         self.surfaces.take((surface.instance, identity.handle()));
         drop(surface.users.try_write_for(PATIENCE));
         let mut findings = surface.check_last_picture(window);

@@ -133,8 +133,7 @@ pub unsafe extern "system" fn release_images<const ALIAS: usize>(
         let (reporter, records) = (device.reporter(), &device.records);
         // SAFETY: the pointer is null or to the program's structure.
         let Some(info) = (unsafe { info.as_ref() }) else {
-            let finding = null(&rules::RELEASE_INFO, "pReleaseInfo");
-            return reporter.unless_refused(CALL, vec![finding], forward);
+            return reporter.given_null(CALL, &rules::RELEASE_INFO, "pReleaseInfo", forward);
         };
         let swapchain = info.swapchain.as_raw();
         let Some(record) = records.use_swapchain(swapchain) else {

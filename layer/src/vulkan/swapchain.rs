@@ -8,7 +8,7 @@ use crate::process::TABLES;
 use crate::{stack, window};
 use ash::vk::{self, Handle};
 use mullion_rules::catalogue::swapchain as rules;
-use mullion_rules::parameters::{check_allocator, null};
+use mullion_rules::parameters::check_allocator;
 use mullion_rules::surfaces::Surface;
 use mullion_rules::swapchains::{Attempt, Request, Scaling};
 use mullion_rules::Findings;
@@ -31,7 +31,7 @@ pub unsafe extern "system" fn create(
                 (output.is_null(), &rules::CREATE_OUTPUT, "pSwapchain"),
             ];
             if let Some((_, rule, path)) = nulls.into_iter().find(|(is_null, ..)| *is_null) {
-                return device.reporter().unless_refused(CALL, vec![null(rule, path)], forward);
+                return device.reporter().given_null(CALL, rule, path, forward);
             }
             // SAFETY: neither pointer is null, and `output` is the one that the next layer gets.
             unsafe {

@@ -76,6 +76,18 @@ fn a_render_thread_that_goes_on_acquiring_is_one_error() {
 }
 
 #[test]
+fn presenting_after_each_failed_acquire_is_put_down_to_the_window_once() {
+    let outcome = after_the_loss(scenario(), |gpu, _, swapchain| {
+        for _ in 0..50 {
+            render_a_frame(gpu, swapchain);
+            assert_eq!(gpu.present(swapchain, 0), Err(REFUSED));
+        }
+    });
+    let finding = outcome.assert_ids(&[UNACQUIRED, ABANDONED]).one(UNACQUIRED);
+    finding.assert_mentions(&["window is gone"]).assert_site("window found lost", "render_a_frame");
+}
+
+#[test]
 fn failing_in_several_calls_is_still_one_error() {
     let outcome = after_the_loss(scenario(), |gpu, info, swapchain| {
         for _ in 0..50 {

@@ -1,6 +1,6 @@
 //! `vkDestroySwapchainKHR`.
 
-use super::{habits, past, Swapchain, WindowSize};
+use super::{habits, Swapchain, WindowSize};
 use crate::catalogue::swapchain::*;
 use crate::parameters::check_same_allocator;
 use crate::{CallSite, Device, Finding, Findings, Tables};
@@ -31,11 +31,8 @@ impl Tables {
         window: impl FnOnce() -> WindowSize,
     ) -> Result<Findings, Box<Finding>> {
         let identity = &swapchain.identity;
-        if swapchain.destroyed.set(site.clone()).is_err() {
-            let (first, call) = (swapchain.destroyed.wait(), "vkDestroySwapchainKHR");
-            return Err(past::raced(&DESTROY_HANDLE, "swapchain", identity, first, call).into());
-        }
-        self.past.record_destroyed(identity, &site);
+        let call = ("vkDestroySwapchainKHR", &DESTROY_HANDLE, "swapchain");
+        self.past.record_destroyed(call, identity, &swapchain.destroyed, &site)?;
         let is_idle = device.swapchains.remove(identity.handle());
         device.presentable_images.record_destroyed(swapchain);
         swapchain.surface.forget_swapchain(swapchain);

@@ -140,6 +140,7 @@ impl Swapchain {
                 );
             }
         }
+        let finding = self.surface.explain_unacquired(finding);
         // Android's queue is certain to refuse the image. Other window systems may not notice.
         let is_fatal = self.surface.is_android() || !trail.has_image(index);
         self.surface.concerning(if is_fatal { finding } else { finding.survivable() })

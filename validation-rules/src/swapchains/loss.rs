@@ -34,6 +34,8 @@ pub(crate) struct Loss {
     /// How often each command has failed since, that call included.
     failures: Vec<(&'static str, u32)>,
     explained: bool,
+    /// An image that could not be acquired has been presented all the same.
+    has_presented_blindly: bool,
     /// The latest query of the capabilities, if it failed and so filled nothing in.
     pub failed_query: Option<(&'static str, vk::Result, CallSite)>,
 }
@@ -107,6 +109,16 @@ impl Surface {
                 &format!(" The result is VK_ERROR_NATIVE_WINDOW_IN_USE_KHR because {reason}.");
         }
         Some(ABANDONED.broken(message).at("window found lost", &first_site))
+    }
+
+    /// Puts an image that was never acquired down to the window, once, if that is gone.
+    pub(super) fn explain_unacquired(&self, mut finding: Finding) -> Finding {
+        let loss = &mut self.state.lock().loss;
+        let Some((call, site)) = &loss.first else { return finding };
+        finding.message += &format!(" The window is gone: {call} failed, and the program went on.");
+        let help = format!("Check the result of each acquire. {}", ABANDONED.fix);
+        let finding = finding.at("window found lost", site).help(help);
+        finding.repeated(std::mem::replace(&mut loss.has_presented_blindly, true))
     }
 
     /// Puts a wrong extent down to what caused it: a query that failed, a window that is gone.

@@ -7,7 +7,7 @@ use crate::windows::Window;
 use crate::{CallSite, Finding, Identity, Kind, Object};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 const WINDOWS: usize = 16;
 const DESTROYED: usize = 64;
@@ -33,10 +33,21 @@ impl Past {
     }
 
     /// Call it before the object's record is removed, so that a racing call finds one of the two.
-    pub fn record_destroyed(&self, identity: &Arc<Identity>, site: &CallSite) {
+    /// It fails if another thread has got there first, which the record's `mark` shows.
+    pub fn record_destroyed(
+        &self,
+        (call, rule, path): (&str, &'static Rule, &str),
+        identity: &Arc<Identity>,
+        mark: &OnceLock<CallSite>,
+        site: &CallSite,
+    ) -> Result<(), Box<Finding>> {
+        if mark.set(site.clone()).is_err() {
+            return Err(raced(rule, path, identity, mark.wait(), call).into());
+        }
         let mut destroyed = self.destroyed.lock();
         destroyed.truncate(DESTROYED - 1);
         destroyed.push_front((identity.clone(), site.clone()));
+        Ok(())
     }
 
     pub fn destruction_of(&self, object: &Arc<Identity>) -> Option<CallSite> {
@@ -66,7 +77,7 @@ fn alive(kind: Kind) -> &'static str {
 }
 
 /// `when` is empty, or completes "was destroyed on that thread".
-pub(crate) fn destroyed(
+fn destroyed(
     rule: &'static Rule,
     path: &str,
     identity: &Identity,

@@ -8,6 +8,7 @@ pub mod report;
 pub mod utils;
 
 use super::chain::Chain;
+use super::instance::Instance;
 use crate::output::{Listener, Listeners, Reporter};
 use ash::vk;
 use mullion_rules::Kind;
@@ -45,23 +46,33 @@ impl Callbacks {
     }
 }
 
-/// Has the next layer create a callback object, or makes a handle up if it cannot.
-///
-/// # Safety
-/// `output` is valid, and a successful `forward` writes to it.
-unsafe fn create_handle<H: vk::Handle + Copy>(
-    forward: Option<&dyn Fn() -> vk::Result>,
-    output: *mut H,
-) -> Result<u64, vk::Result> {
-    /// Odd, so that it differs from any address that the next layer gives to the other kind.
-    static NEXT_HANDLE: AtomicU64 = AtomicU64::new(1);
-    // SAFETY: as the caller promises.
-    unsafe {
-        match forward {
-            Some(forward) => forward().result()?,
-            None => *output = H::from_raw(NEXT_HANDLE.fetch_add(2, Relaxed)),
+impl Instance {
+    /// Has the next layer create a callback object, or makes a handle up if it cannot. The callback
+    /// goes into `own`, the list of its kind, and among the reporter's listeners with its handle
+    /// changed by `key`.
+    ///
+    /// # Safety
+    /// `output` can be written, and a successful `forward` writes to it.
+    unsafe fn add_callback<H: vk::Handle + Copy, T: Listener + 'static>(
+        &self,
+        (own, key): (&Listeners<T>, u64),
+        callback: Arc<T>,
+        forward: Option<&dyn Fn() -> vk::Result>,
+        output: *mut H,
+    ) -> vk::Result {
+        /// Odd, so that it differs from any address that the next layer gives to the other kind.
+        static NEXT_HANDLE: AtomicU64 = AtomicU64::new(1);
+        match forward.map(|forward| forward()) {
+            Some(vk::Result::SUCCESS) => {}
+            Some(failure) => return failure,
+            // SAFETY: as the caller promises.
+            None => unsafe { *output = H::from_raw(NEXT_HANDLE.fetch_add(2, Relaxed)) },
         }
-        Ok((*output).as_raw())
+        // SAFETY: the handle has just been written.
+        let handle = unsafe { *output }.as_raw();
+        own.add(handle, callback.clone());
+        self.reporter.listeners.add(handle ^ key, callback);
+        vk::Result::SUCCESS
     }
 }
 

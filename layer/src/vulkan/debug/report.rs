@@ -1,6 +1,6 @@
 //! `VK_EXT_debug_report`.
 
-use super::{create_handle, types_of};
+use super::types_of;
 use crate::guard::contained;
 use crate::output::{c_text, Listener, Message};
 use crate::vulkan::answer::dead_parent;
@@ -106,17 +106,9 @@ pub unsafe extern "system" fn create(
     else {
         return forward();
     };
+    let forward = instance.next.create_callback.map(|_| &forward as _);
     // SAFETY: `output` is not null, and is where the next layer writes its handle.
-    let created =
-        unsafe { create_handle(instance.next.create_callback.map(|_| &forward as _), output) };
-    created.map_or_else(
-        |failure| failure,
-        |created| {
-            instance.callbacks.reports.add(created, callback.clone());
-            instance.reporter.listeners.add(created ^ KEY, callback);
-            vk::Result::SUCCESS
-        },
-    )
+    unsafe { instance.add_callback((&instance.callbacks.reports, KEY), callback, forward, output) }
 }
 
 pub unsafe extern "system" fn destroy(

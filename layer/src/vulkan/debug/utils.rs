@@ -1,6 +1,6 @@
 //! `VK_EXT_debug_utils`.
 
-use super::{create_handle, types_of, OBJECT_TYPES};
+use super::{types_of, OBJECT_TYPES};
 use crate::guard::{checked, contained};
 use crate::output::{c_text, Listener, Message};
 use crate::process::TABLES;
@@ -94,17 +94,11 @@ pub unsafe extern "system" fn create(
     else {
         return forward();
     };
+    let forward = instance.next.create_messenger.map(|_| &forward as _);
     // SAFETY: `output` is not null, and is where the next layer writes its handle.
-    let created =
-        unsafe { create_handle(instance.next.create_messenger.map(|_| &forward as _), output) };
-    created.map_or_else(
-        |failure| failure,
-        |created| {
-            instance.callbacks.messengers.add(created, messenger.clone());
-            instance.reporter.listeners.add(created, messenger);
-            vk::Result::SUCCESS
-        },
-    )
+    unsafe {
+        instance.add_callback((&instance.callbacks.messengers, 0), messenger, forward, output)
+    }
 }
 
 pub unsafe extern "system" fn destroy(
