@@ -3,6 +3,7 @@
 //! It runs on the host platform, and each instance enables its own layers.
 
 mod calls;
+mod reports;
 mod scale;
 mod startup;
 mod timing;
@@ -11,15 +12,18 @@ mod work;
 use std::env;
 
 fn main() {
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    if arguments.first().is_some_and(|first| first == reports::CHILD) {
+        return reports::child();
+    }
     // `mullion run` asks for records, which a layer that is simply left on does not write.
     env::remove_var("MULLION_JOURNAL");
     env::remove_var("VK_MULLION_VALIDATION_REPORT_FILENAME");
     env::set_var("VK_MULLION_VALIDATION_LOG_FILENAME", "/dev/null");
-    let arguments: Vec<_> = env::args().skip(1).collect();
     if arguments.first().is_some_and(|first| first == startup::CHILD) {
         return startup::child(&arguments[1..]);
     }
-    let groups: [(&str, fn()); 7] = [
+    let groups: [(&str, fn()); 8] = [
         ("commands", calls::commands),
         ("images", calls::images),
         ("frames", calls::frames),
@@ -27,6 +31,7 @@ fn main() {
         ("startup", startup::compare),
         ("objects", scale::objects),
         ("threads", scale::threads),
+        ("reports", reports::measure),
     ];
     let names = groups.map(|(name, _)| name);
     if let Some(unknown) = arguments.iter().find(|argument| !names.contains(&argument.as_str())) {

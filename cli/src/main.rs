@@ -13,7 +13,6 @@ mod doctor;
 mod driver;
 #[cfg(not(target_os = "linux"))]
 mod elsewhere;
-mod input;
 #[cfg(target_os = "linux")]
 mod install;
 #[cfg(target_os = "linux")]
@@ -30,6 +29,7 @@ mod verdict;
 use clap::{CommandFactory, Parser, Subcommand};
 #[cfg(not(target_os = "linux"))]
 use elsewhere::{install, paths, run};
+use mullion_input as input;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\

@@ -8,14 +8,11 @@ use crate::code;
 use crate::digest::{Entry, Standing};
 use crate::terminal;
 use anstyle::{AnsiColor, Style};
-use mullion_report::text::{duration, Plain};
+use mullion_report::text::{duration, Plain, INCOMPLETE};
 use mullion_report::{Finding, Gap, Severity, Site};
 use paths::Paths;
 use snippet::Sources;
 use stack::Stacks;
-
-/// What a line about something that was not checked begins with.
-pub const INCOMPLETE: &str = "incomplete: ";
 
 const GUTTER: Style = AnsiColor::BrightBlue.on_default().bold();
 const BOLD: Style = Style::new().bold();

@@ -5,6 +5,8 @@ use std::fmt::{self, Display, Formatter, Write};
 
 /// What the layer's own lines (start-up, notices) begin with.
 pub const NOTICE_PREFIX: &str = "Mullion: ";
+/// What the command's line about something that was not checked begins with.
+pub const INCOMPLETE: &str = "incomplete: ";
 /// What each further piece of a line that was too long for logcat begins with.
 pub const CONTINUATION: &str = "  ... ";
 /// `tracing-android` starts every logcat entry with this and `: `.

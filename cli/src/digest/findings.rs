@@ -139,8 +139,9 @@ impl Findings {
         tally.hidden = tally.hidden.saturating_add(count - revealed);
         tally.count = tally.count.saturating_add(count - revealed);
         // Which of several entries they belong to is not known.
-        let only = tally.entries.len() == 1;
-        self.entries[tally.entries[0]].hidden = if only { tally.hidden } else { 0 };
+        if let [first, others @ ..] = &tally.entries[..] {
+            self.entries[*first].hidden = if others.is_empty() { tally.hidden } else { 0 };
+        }
     }
 
     pub fn count(&self, is_wanted: impl Fn(Standing, Severity) -> bool) -> u64 {

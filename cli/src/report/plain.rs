@@ -1,9 +1,9 @@
 //! The formats that are plain text.
 
 use crate::digest::{Digest, Summary};
-use crate::present::{Presenter, INCOMPLETE};
+use crate::present::Presenter;
 use crate::terminal::uncoloured;
-use mullion_report::text::{frame_line, Plain, NOTICE_PREFIX};
+use mullion_report::text::{frame_line, Plain, INCOMPLETE, NOTICE_PREFIX};
 use std::io::{Result, Write};
 
 pub fn write_text(

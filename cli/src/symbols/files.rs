@@ -90,7 +90,9 @@ impl Files {
         // On Windows, opening a path such as `//host/share` would connect to that host.
         let local = cfg!(unix).then(|| Library::open(path)).flatten().filter(is_same);
         let name = path.file_name().filter(|name| self.given_names.contains(*name));
-        if let (None, Some(name), false) = (&local, name, is_system_module(&frame.module)) {
+        let local = local.map(|library| library.linked().unwrap_or(library));
+        let has_lines = local.as_ref().is_some_and(|library| library.detail.0);
+        if let Some(name) = name.filter(|_| !has_lines && !is_system_module(&frame.module)) {
             let cause = match &frame.build_id {
                 Some(id) => format!("it is not from the build that ran, whose ID is {}", Plain(id)),
                 None => "the stacks hold no build ID for it; link with -Wl,--build-id".into(),
@@ -100,6 +102,6 @@ impl Files {
                 Plain(&name.to_string_lossy())
             ));
         }
-        local.map(|library| library.linked().unwrap_or(library).path)
+        local.map(|library| library.path)
     }
 }

@@ -1,10 +1,17 @@
 //! The `mullion` command, used as people use it.
 
 mod android;
+mod baseline;
+mod findings;
+mod formats;
 mod install;
+mod logs;
+mod project;
+mod promises;
 mod report;
 mod rules;
 mod run;
+mod timeline;
 mod verdict;
 
 use std::path::{Path, PathBuf};

@@ -3,7 +3,7 @@
 use super::prefix::{Owner, Prefix, Writer};
 use super::shape::{self, Part};
 use super::Line;
-use crate::input::{gap, Found};
+use crate::{gap, Found};
 use mullion_report::{Ended, Event, Finding, Record, Severity};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -25,6 +25,8 @@ struct Open {
     first_line: u64,
     last_line: u64,
     has_lost_lines: bool,
+    /// Its latest line, if that is a note, which may go on in the next.
+    note: Option<String>,
 }
 
 impl Open {
@@ -96,6 +98,7 @@ impl Assembly {
             first_line: line.number,
             last_line: line.number,
             has_lost_lines: false,
+            note: None,
         });
     }
 
@@ -111,8 +114,12 @@ impl Assembly {
             index.map(|index| &mut self.open[index]).filter(|open| is_marked || !open.is_marked);
         let is_distinct = is_marked || matches!(part, Part::Site(_));
         let is_help = matches!(part, Part::Help(_));
-        if open.is_some_and(|open| add_detail(open, part, *number)) {
-            return true;
+        let note = matches!(part, Part::Note(_) | Part::Blocked(_)).then(|| line.text.to_string());
+        if let Some(open) = open {
+            if add_detail(open, part, *number) {
+                open.note = note;
+                return true;
+            }
         }
         if is_distinct && !self.is_in_remark {
             self.orphan(*number, prefix, found);
@@ -144,6 +151,7 @@ impl Assembly {
         };
         let Finding { message, help, sites, .. } = &mut open.finding;
         let sentence = if help.is_empty() && sites.is_empty() { message } else { help };
+        let sentence = open.note.as_mut().unwrap_or(sentence);
         let is_bare = matches!(
             Prefix::of(line, None, None),
             Prefix { time_us: None, writer: Writer::Label(_), .. }
@@ -158,6 +166,9 @@ impl Assembly {
         let Some(rest) = rest.filter(|_| sentence.len() < 4096) else { return false };
         *sentence = format!("{sentence} {rest}");
         open.last_line = number;
+        if let Some(note) = open.note.as_deref().map(shape::parse) {
+            add_detail(open, note, number);
+        }
         true
     }
 
@@ -213,6 +224,11 @@ impl Assembly {
         let hidden = aside.split(' ').next().and_then(|number| number.parse::<u64>().ok());
         if hidden.is_none() && !aside.is_empty() {
             return;
+        }
+        // A log in JSON has each repetition, and none of them came through here.
+        if found.has_json_findings {
+            return found
+                .add(end(hidden.map(|it| (id, it)).into_iter().collect(), BTreeMap::new()));
         }
         let Some((shown, latest)) = self.shown.remove(&(severity, id.clone())) else {
             return found

@@ -245,7 +245,7 @@ fn notice(text: &str) -> Event {
 
 fn remark(text: &str) -> Part {
     let ended = Some(text).filter(|text| text.starts_with("the program was ended by signal"));
-    match text.strip_prefix(crate::present::INCOMPLETE).or(ended) {
+    match text.strip_prefix(mullion_report::text::INCOMPLETE).or(ended) {
         Some(gap) => Part::Incomplete(gap.into()),
         None => setting(text).map_or(Part::Remark, Part::Event),
     }

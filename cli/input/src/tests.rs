@@ -128,6 +128,19 @@ proptest! {
     }
 
     #[test]
+    fn no_bytes_in_any_encoding_make_the_reader_panic(
+        is_report: bool,
+        edits in prop::collection::vec((any::<prop::sample::Index>(), prop::collection::vec(prop_oneof![Just(0), Just(b'\n'), any::<u8>()], 0..9)), 0..20),
+    ) {
+        let text = if is_report { json_line(&sample()) } else { entries(FORMATS[0], 1, "Mullion", &sample().to_string()).concat() };
+        let mut damaged: Vec<_> = text.bytes().map(|byte| vec![byte]).collect();
+        for (index, bytes) in edits {
+            *index.get_mut(&mut damaged) = bytes;
+        }
+        prop_assert!(Parser::default().read(&mut &damaged.concat()[..], &mut drop).is_ok());
+    }
+
+    #[test]
     fn a_damaged_log_does_not_hide_the_finding_after_it(
         format in prop::sample::select(&FORMATS[..]),
         edits in prop::collection::vec((any::<prop::sample::Index>(), "[0-9]{0,25}|(?s:.){0,3}"), 0..12),

@@ -1,4 +1,5 @@
 //! Reads a report or a log, however it was saved, one record at a time.
+#![forbid(unsafe_code)]
 
 mod container;
 mod lines;
@@ -49,6 +50,7 @@ pub struct Found {
     pub records: Vec<Record>,
     /// Whether anything so far was Mullion's.
     is_mullions: bool,
+    has_json_findings: bool,
     problems: Vec<String>,
     unlisted_problems: u64,
     /// A header that this release cannot follow.
@@ -91,7 +93,10 @@ impl Found {
                 Err(ReadError::NotAReport) => return false,
                 Err(later) => self.refusal = Some(later),
             },
-            Line::Record(record) => self.add(record),
+            Line::Record(record) => {
+                self.has_json_findings |= matches!(record, Record::Finding(_));
+                self.add(record);
+            }
             Line::Unknown => return text.contains("\"record\""),
             Line::Damaged(rest) => {
                 let marks = ["\"MULLION-", "\"VUID-", "\"time_us\":", "{\"record\":\""];
@@ -120,7 +125,8 @@ pub struct Parser {
 }
 
 impl Parser {
-    fn read(&mut self, text: &mut dyn Read, take: &mut dyn FnMut(Record)) -> Result<()> {
+    /// Gives each record of a whole text to `take`.
+    pub fn read(&mut self, text: &mut dyn Read, take: &mut dyn FnMut(Record)) -> Result<()> {
         let mut lines = Lines::new(text);
         loop {
             match lines.next() {
