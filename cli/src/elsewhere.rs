@@ -17,6 +17,14 @@ fn refuse<T>(command: &str) -> Result<T> {
     )
 }
 
+pub mod app {
+    pub use super::Ignored as Arguments;
+
+    pub fn run(_: &Arguments) -> anyhow::Result<u8> {
+        super::refuse("app")
+    }
+}
+
 pub mod run {
     pub use super::Ignored as Arguments;
 

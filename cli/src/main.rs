@@ -1,6 +1,8 @@
 //! The `mullion` command.
 
 mod android;
+#[cfg(target_os = "linux")]
+mod app;
 mod arguments;
 mod baseline;
 #[cfg(target_os = "linux")]
@@ -28,12 +30,13 @@ mod verdict;
 
 use clap::{CommandFactory, Parser, Subcommand};
 #[cfg(not(target_os = "linux"))]
-use elsewhere::{install, paths, run};
+use elsewhere::{app, install, paths, run};
 use mullion_input as input;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
 Examples:
+  mullion app game.apk
   mullion run -- ./my-test
   mullion android run com.example.game
   mullion report logcat.txt -o findings.html
@@ -49,6 +52,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    App(app::Arguments),
+    #[cfg(target_os = "linux")]
+    #[command(name = app::process::COMMAND, hide = true)]
+    AppProcess(app::process::Arguments),
     Run(run::Arguments),
     Android(android::Options),
     Report(report::Options),
@@ -70,6 +77,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::App(options) => app::run(&options),
+        #[cfg(target_os = "linux")]
+        Command::AppProcess(options) => app::process::run(&options),
         Command::Run(options) => run::run(&options),
         Command::Android(options) => android::run(&options),
         Command::Report(options) => report::convert(&options),

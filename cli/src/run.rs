@@ -7,7 +7,9 @@ mod journal;
 mod report_file;
 mod session;
 
-pub use journal::Journal;
+pub use child::{die_with_parent, is_ignored, TIMED_OUT};
+pub use environment::variable_for;
+pub use journal::{Journal, Message};
 pub use session::Session;
 
 use crate::arguments::{assignment, seconds};

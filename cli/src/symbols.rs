@@ -4,6 +4,8 @@ mod files;
 
 use addr2line::Loader;
 use anyhow::Result;
+#[cfg(target_os = "linux")]
+pub use files::build_id;
 use files::Files;
 use mullion_report::{Frame, Site};
 use std::collections::HashMap;

@@ -12,6 +12,11 @@ pub fn note(text: impl Display) {
     let _ = anstream::stderr().write_all(format!("mullion: {text}\n").as_bytes());
 }
 
+/// Writes a line of results to standard error.
+pub fn line(text: &str) {
+    let _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
+}
+
 /// Writes a finding to standard error, set off from what the program prints there.
 pub fn show(text: &str) {
     let mut stream = anstream::stderr();

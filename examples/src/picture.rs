@@ -39,6 +39,14 @@ impl Picture {
         }
     }
 
+    /// Reads a file of RGBA8 pixels.
+    pub fn read_png(path: impl AsRef<Path>) -> io::Result<Self> {
+        let mut reader = png::Decoder::new(File::open(path)?).read_info()?;
+        let mut bytes = vec![0; reader.output_buffer_size()];
+        let info = reader.next_frame(&mut bytes)?;
+        Ok(Self::from_rows(info.width, info.height, info.line_size, &bytes))
+    }
+
     pub fn write_png(&self, path: impl AsRef<Path>) -> io::Result<()> {
         let mut encoder = png::Encoder::new(File::create(path)?, self.width, self.height);
         encoder.set_color(png::ColorType::Rgba);

@@ -19,6 +19,7 @@
 //! and has to take the same path in both. A test may run any number of scenarios: the child is
 //! given the outcomes of the earlier ones. [`scratch`] is a directory that both can see.
 
+mod apk;
 mod egl;
 mod layers;
 mod messenger;
@@ -31,6 +32,7 @@ mod replay;
 mod scenario;
 mod usage;
 
+pub use apk::pack_apk;
 pub use egl::{Egl, EglSurface};
 pub use layers::{idle_frame, IDLE, KHRONOS, MULLION};
 pub use messenger::{Heard, Messenger};

@@ -33,7 +33,7 @@ fn build(directory: &Path) -> Result<(), String> {
     stdout_of(&mut cargo).map(drop)
 }
 
-fn stdout_of(command: &mut Command) -> Result<String, String> {
+pub(crate) fn stdout_of(command: &mut Command) -> Result<String, String> {
     let output = command.output().map_err(|error| format!("{command:?}: {error}"))?;
     if !output.status.success() {
         return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)));

@@ -114,6 +114,15 @@ impl Scenario {
 
     /// Runs an executable, however it ends.
     pub fn run_program(&self, program: impl AsRef<OsStr>, arguments: &[&str]) -> Outcome {
+        self.start("run", program, arguments)
+    }
+
+    /// Runs an APK or an app's library with `mullion app`.
+    pub fn run_app(&self, target: impl AsRef<OsStr>, options: &[&str]) -> Outcome {
+        self.clone().options(options).start("app", target, &[])
+    }
+
+    fn start(&self, verb: &str, program: impl AsRef<OsStr>, arguments: &[&str]) -> Outcome {
         if replay::is_child() {
             return replay::earlier_outcome().expect("the child took another path than its parent");
         }
@@ -125,7 +134,7 @@ impl Scenario {
         let mut command;
         if self.on_host {
             command = mullion();
-            command.args(["run", "--report"]).arg(&report).args(&self.options).arg("--");
+            command.args([verb, "--report"]).arg(&report).args(&self.options).arg("--");
         } else {
             assert!(self.options.is_empty(), "{:?} need `mullion run`", self.options);
             command = isolated(words.next().expect("there is at least the program"));

@@ -49,10 +49,7 @@ pub fn run(
     session.share_report(&mut command);
     let signals = SignalsInfo::new(FORWARDED.into_iter().filter(|signal| !is_ignored(*signal)))?;
     let family = Family::adopt()?;
-    // SIGKILL cannot be forwarded, and it is how a CI timeout ends this command.
-    let die_with_parent = || Ok(process::set_parent_process_death_signal(Some(Signal::KILL))?);
-    // SAFETY: the closure makes one system call, and neither allocates nor locks.
-    unsafe { command.pre_exec(die_with_parent) };
+    die_with_parent(&mut command);
     let child = command
         .spawn()
         .with_context(|| format!("cannot run {}", command.get_program().display()))?;
@@ -70,6 +67,13 @@ pub fn run(
         watch.end_all(session);
     }
     Ok(watch.account(session, options.timeout.filter(|_| is_late)))
+}
+
+/// SIGKILL cannot be forwarded, and it is how a CI timeout ends this command.
+pub fn die_with_parent(command: &mut Command) {
+    let ask = || Ok(process::set_parent_process_death_signal(Some(Signal::KILL))?);
+    // SAFETY: the closure makes one system call, and neither allocates nor locks.
+    unsafe { command.pre_exec(ask) };
 }
 
 struct Watch {

@@ -80,11 +80,6 @@ impl Journal {
         std::thread::spawn(move || pipe.write_all(format!("\n{LAST_LINE}\n").as_bytes()));
         messages.into_iter()
     }
-
-    #[allow(dead_code)]
-    pub fn close(self) -> Vec<Record> {
-        self.drain().map(|message| message.record).collect()
-    }
 }
 
 fn relay(pipe: File, sender: &SyncSender<Message>) {

@@ -52,23 +52,27 @@ impl<'a> Session<'a> {
         command.envs(path.map(|path| (journal::REPORT_VARIABLE, path)));
     }
 
-    #[allow(dead_code)]
     pub fn symbolize(&mut self, finding: &mut Finding) {
         self.digest.symbolizer.symbolize(&mut finding.sites);
     }
 
     /// Whether a finding, once it has its symbols, would fail the run.
-    #[allow(dead_code)]
     pub fn fails(&self, finding: &Finding) -> bool {
         self.digest.would_fail(finding)
     }
 
-    /// Takes the records of a process that has ended, in any order.
-    #[allow(dead_code)]
-    pub fn keep(&mut self, records: impl IntoIterator<Item = Record>) {
-        let mut records: Vec<_> = records.into_iter().collect();
-        records.sort_by_key(|record| record.pid_and_time().1);
-        records.into_iter().for_each(|record| self.take(record.into()));
+    pub fn notices(&self) -> impl Iterator<Item = &str> {
+        self.digest.notices.iter().map(String::as_str)
+    }
+
+    pub fn is_stored(&self) -> bool {
+        self.report.is_some()
+    }
+
+    /// Says that something was not checked.
+    pub fn fall_short(&mut self, text: String) {
+        let gap = Gap { time_us: mullion_report::now_us(), text, ..Gap::default() };
+        self.take(Record::Event(Event::Gap(gap)).into());
     }
 
     pub fn take(&mut self, Message { mut record, is_kept, is_quiet }: Message) {

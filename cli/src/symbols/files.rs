@@ -51,6 +51,11 @@ impl Library {
     }
 }
 
+#[cfg(target_os = "linux")]
+pub fn build_id(path: &Path) -> Option<String> {
+    Library::open(path)?.build_id
+}
+
 impl Files {
     pub fn new(directories: &[PathBuf], is_live: bool) -> Result<Self> {
         let mut files = Self { given: HashMap::new(), given_names: HashSet::new(), is_live };

@@ -6,16 +6,16 @@
 //! ends the process, as a failed assertion in Android's libraries does.
 
 mod buffer;
-mod config;
+pub mod config;
 mod control;
 mod egl;
 mod failures;
-mod ffi;
-mod jni;
-mod linker;
+pub mod ffi;
+pub mod jni;
+pub mod linker;
 mod media;
 mod openxr;
-mod properties;
+pub mod properties;
 mod refbase;
 mod vulkan;
-mod window;
+pub mod window;

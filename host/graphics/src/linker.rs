@@ -60,7 +60,7 @@ pub fn claim_names() {
 }
 
 /// Adds `dlopen` flags to the loaded library that holds `address`.
-pub fn reopen_owner(address: *const c_void, flags: i32) {
+pub(crate) fn reopen_owner(address: *const c_void, flags: i32) {
     // SAFETY: `Dl_info` is plain data, and after a success its file name is a C string.
     let path = unsafe {
         let mut info: libc::Dl_info = std::mem::zeroed();

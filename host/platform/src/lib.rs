@@ -4,3 +4,4 @@
 //! they all share one state. Its exports are those of the crates that it links.
 
 use mullion_host_graphics as _;
+use mullion_host_runner as _;

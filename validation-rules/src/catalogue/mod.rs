@@ -67,6 +67,7 @@ macro_rules! rules {
     };
 }
 
+pub mod app;
 pub mod extent;
 pub mod image;
 pub mod layer;
@@ -91,6 +92,7 @@ pub fn rules() -> impl Iterator<Item = &'static Rule> {
         memory::ALL,
         image::ALL,
         openxr::ALL,
+        app::ALL,
         layer::ALL,
     ];
     families.into_iter().flatten().copied()

@@ -1,11 +1,11 @@
 //! `JNIEnv`: a thread's attachment, and the functions that it can call.
 
-use super::references::{Reference, Scope, REFERENCES};
+use super::references::{Object, Reference, Scope, REFERENCES};
 use super::vm::{self, Vm};
 use crate::ffi::{fatal, log, Out};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 /// A `JNIEnv *`: the address of a thread's `FUNCTIONS`.
 #[repr(transparent)]
@@ -22,7 +22,7 @@ thread_local! {
 static ATTACHED: AtomicUsize = AtomicUsize::new(0);
 
 /// `JNINativeInterface`, by the indices of the JNI specification.
-static TABLE: LazyLock<[usize; 233]> = LazyLock::new(|| {
+static TABLE: LazyLock<[AtomicUsize; 233]> = LazyLock::new(|| {
     let mut table = [unsupported as *const () as usize; 233];
     table[..4].fill(0);
     for (index, function) in [
@@ -39,13 +39,22 @@ static TABLE: LazyLock<[usize; 233]> = LazyLock::new(|| {
         (25, new_local_ref as _),
         (26, ensure_local_capacity as _),
         (219, get_java_vm as _),
+        (226, new_global_ref as _), // Nothing is collected, so a weak reference is a global one.
+        (227, delete_global_ref as _),
         (228, no_exception as _), // ExceptionCheck
         (232, get_object_ref_type as _),
     ] {
         table[index] = function as usize;
     }
-    table
+    table.map(AtomicUsize::new)
 });
+
+/// Adds functions to every thread's `JNIEnv`, by their indices.
+pub fn install(functions: impl IntoIterator<Item = (usize, *const ())>) {
+    for (index, function) in functions {
+        TABLE[index].store(function as usize, Ordering::Relaxed);
+    }
+}
 
 impl Env {
     pub const NULL: Self = Self(0);
@@ -63,7 +72,28 @@ impl Env {
         }
     }
 
-    pub fn local_scope(self) -> Scope {
+    pub fn address(self) -> usize {
+        self.0
+    }
+
+    pub fn new_local(self, object: Option<Object>) -> Reference {
+        let scope = self.local_scope();
+        REFERENCES.lock().add(object, scope)
+    }
+
+    /// Frees the local references that `call` makes, as the return from a native method does.
+    pub fn with_local_frame(self, call: impl FnOnce()) {
+        let outer = self.check();
+        FRAME.set(Some(outer + 1));
+        call();
+        REFERENCES.lock().remove_frames(self.0, outer + 1);
+        // Android does not let a thread with Java on its stack detach itself.
+        if FRAME.replace(Some(outer)).is_none() {
+            ATTACHED.fetch_add(1, Ordering::Relaxed);
+        }
+    }
+
+    fn local_scope(self) -> Scope {
         Scope::Local { owner: self.0, frame: self.check() }
     }
 }
@@ -98,7 +128,7 @@ pub fn attached_threads() -> usize {
 }
 
 extern "C" fn unsupported() {
-    fatal("JNI: this function needs a real Java VM; the host platform has only threads and references")
+    mullion_host_log::unsupported("a JNI function that needs a real Java VM")
 }
 
 extern "C" fn get_version(env: Env) -> i32 {
@@ -164,7 +194,7 @@ extern "C" fn delete_local_ref(env: Env, reference: Reference) {
 extern "C" fn is_same_object(env: Env, first: Reference, second: Reference) -> bool {
     env.check();
     let references = REFERENCES.lock();
-    let address = |reference| references.object(reference).map(|object| object.as_abi());
+    let address = |reference| references.object(reference).map(|it| Arc::as_ptr(&it).cast::<()>());
     address(first) == address(second)
 }
 

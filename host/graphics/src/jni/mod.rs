@@ -1,4 +1,5 @@
-//! A stand-in for the Java VM, in which the only objects are `android.view.Surface`s.
+//! A stand-in for the Java VM, with `android.view.Surface`s. In an app's process, the framework
+//! adds other objects, and the functions for them.
 //!
 //! It has JNI's threads and references but runs no Java. Like Android's CheckJNI, it ends the
 //! process when a thread uses a `JNIEnv` that is not its own.
@@ -7,17 +8,50 @@ mod env;
 mod references;
 mod vm;
 
-pub use references::Reference;
+pub use env::{attach, install, Env};
+pub use references::{Object, Reference};
 
 use crate::ffi::log;
 use crate::window::{ANativeWindow, Window};
-use env::Env;
+use parking_lot::Mutex;
 use references::{Scope, REFERENCES};
 use std::ptr::null_mut;
+use std::sync::Arc;
+
+/// An `android.view.Surface`.
+pub struct Surface(Mutex<Option<Window>>);
+
+impl Surface {
+    pub fn new(window: Window) -> Arc<Self> {
+        Arc::new(Self(Mutex::new(Some(window))))
+    }
+
+    pub fn window(&self) -> Option<Window> {
+        self.0.lock().clone()
+    }
+
+    /// Lets go of the window, however many references there are to this object.
+    pub fn release(&self) -> Option<Window> {
+        self.0.lock().take()
+    }
+}
+
+pub fn object(reference: Reference) -> Option<Object> {
+    REFERENCES.lock().object(reference)
+}
+
+pub fn new_global(object: Object) -> Reference {
+    REFERENCES.lock().add(Some(object), Scope::Global)
+}
+
+/// The `JavaVM *`.
+pub fn vm_address() -> usize {
+    std::ptr::from_ref(vm::get()) as usize
+}
 
 /// A global reference to a new Java `Surface` over `window`.
 pub fn new_surface(window: Window) -> Reference {
-    REFERENCES.lock().add(Some(window), Scope::Global)
+    new_global(Surface::new(window))
 }
 
 pub fn release_surface(surface: Reference) {
@@ -30,7 +64,7 @@ extern "C" fn ANativeWindow_fromSurface(env: Env, surface: Reference) -> *mut AN
     if !env.is_null() {
         env.check();
     }
-    let window = REFERENCES.lock().object(surface);
+    let window = object(surface).and_then(|it| it.downcast_ref::<Surface>()?.window());
     if window.is_none() {
         log(format_args!(
             "ANativeWindow_fromSurface: {surface:#x} is not a live reference to a Surface"
@@ -41,8 +75,7 @@ extern "C" fn ANativeWindow_fromSurface(env: Env, surface: Reference) -> *mut AN
 
 #[no_mangle]
 extern "C" fn ANativeWindow_toSurface(env: Env, window: *mut ANativeWindow) -> Reference {
-    let scope = env.local_scope();
-    REFERENCES.lock().add(Window::from_native(window), scope)
+    env.new_local(Window::from_native(window).map(|window| Surface::new(window) as Object))
 }
 
 #[no_mangle]

@@ -1,8 +1,12 @@
 //! The table of local and global references.
 
-use crate::window::Window;
 use parking_lot::Mutex;
+use std::any::Any;
 use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// What a reference refers to: a `Surface`, or one of the app framework's objects.
+pub type Object = Arc<dyn Any + Send + Sync>;
 
 /// A `jobject`. Zero is null.
 pub type Reference = usize;
@@ -31,12 +35,12 @@ impl Scope {
 
 pub struct References {
     last: Reference,
-    table: BTreeMap<Reference, (Window, Scope)>,
+    table: BTreeMap<Reference, (Object, Scope)>,
 }
 
 impl References {
     /// No number is given out twice, so a stale reference is always recognised.
-    pub fn add(&mut self, object: Option<Window>, scope: Scope) -> Reference {
+    pub fn add(&mut self, object: Option<Object>, scope: Scope) -> Reference {
         object.map_or(0, |object| {
             self.last += 0x10;
             self.table.insert(self.last, (object, scope));
@@ -55,7 +59,7 @@ impl References {
         self.table.retain(|_, (_, scope)| !matches!(*scope, Scope::Local { owner, frame } if owner == env && frame >= first));
     }
 
-    pub fn object(&self, reference: Reference) -> Option<Window> {
+    pub fn object(&self, reference: Reference) -> Option<Object> {
         self.table.get(&reference).map(|(object, _)| object.clone())
     }
 

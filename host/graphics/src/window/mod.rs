@@ -4,7 +4,7 @@ mod abi;
 mod compose;
 mod ndk;
 pub mod queue;
-pub mod vi;
+pub(crate) mod vi;
 
 pub use abi::ANativeWindow;
 
@@ -183,6 +183,7 @@ impl Surface {
 
     /// Queues a filled buffer with the requested transform.
     pub fn post(&self, buffer: Lease) -> Result<(), Status> {
+        self.queue.await_turn();
         let mut state = self.state.lock();
         let Request { transform, data_space, mailbox, .. } = state.request;
         let frame = Frame { buffer, timestamp: monotonic_nanoseconds(), data_space };

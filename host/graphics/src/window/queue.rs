@@ -8,8 +8,9 @@ use crate::config;
 use crate::ffi::Status;
 use parking_lot::Mutex;
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The most buffers that a queue can have.
 pub const MAX_BUFFERS: u32 = 64;
@@ -60,6 +61,8 @@ pub enum Event {
 pub struct Queue {
     pub consumer: Consumer,
     state: Mutex<State>,
+    frames: AtomicU64,
+    pacer: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
 
 #[derive(Default)]
@@ -104,7 +107,28 @@ impl State {
 impl Queue {
     pub fn new(size: Size, consumer: Consumer) -> Arc<Self> {
         let state = State { geometry: Geometry { size, transform_hint: 0 }, ..State::default() };
-        Arc::new(Self { consumer, state: Mutex::new(state) })
+        Arc::new(Self {
+            consumer,
+            state: Mutex::new(state),
+            frames: AtomicU64::new(0),
+            pacer: OnceLock::new(),
+        })
+    }
+
+    /// How many frames have been queued.
+    pub fn frames(&self) -> u64 {
+        self.frames.load(Relaxed)
+    }
+
+    /// Has each producer call `pacer` before it queues a frame, which may keep it waiting.
+    pub fn pace(&self, pacer: impl Fn() + Send + Sync + 'static) {
+        self.pacer.get_or_init(|| Box::new(pacer));
+    }
+
+    pub(super) fn await_turn(&self) {
+        if let Some(pacer) = self.pacer.get() {
+            pacer();
+        }
     }
 
     /// The consumer's present size and rotation; `NO_INIT` once abandoned.
@@ -189,6 +213,7 @@ impl Queue {
     ) -> Result<Geometry, Status> {
         let mut state = self.state.lock();
         state.connected()?;
+        self.frames.fetch_add(1, Relaxed);
         state.shown = Some((Buffer::clone(&frame.buffer), transform));
         if self.consumer.reads {
             // Frames of earlier connections stay readable, so the queue needs a bound of its own.
@@ -221,10 +246,15 @@ impl Queue {
 
     /// Draws the newest frame at the window's size, as tightly packed RGBA8 rows.
     pub fn capture(&self, rgba: &mut [u8]) -> Result<(), Status> {
+        self.capture_scaled(Size::default(), rgba)
+    }
+
+    /// Draws it at `size` instead, if that is set.
+    pub fn capture_scaled(&self, size: Size, rgba: &mut [u8]) -> Result<(), Status> {
         let state = self.state.lock();
         state.alive()?;
         let (buffer, transform) = state.shown.as_ref().ok_or(Status::NOT_ENOUGH_DATA)?;
         let own_size = Size { width: buffer.description.width, height: buffer.description.height };
-        compose::draw(buffer, *transform, state.geometry.size.or(own_size), rgba)
+        compose::draw(buffer, *transform, size.or(state.geometry.size).or(own_size), rgba)
     }
 }
