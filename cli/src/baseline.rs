@@ -8,9 +8,7 @@ use std::hash::{BuildHasher, RandomState};
 /// What two findings share if they are the same: the rule, and the user's functions at each site.
 pub fn key(finding: &Finding) -> String {
     let mut key = finding.id.clone();
-    // A growing leak is noticed at whichever call comes next, and again at exit.
-    let is_leak = finding.id.ends_with("-leaked") && finding.sites.len() > 1;
-    for site in finding.sites.iter().filter(|site| !(is_leak && site.role == "called")) {
+    for site in finding.sites.iter().filter(|site| !code::is_bystander(site, finding)) {
         let mut functions: Vec<_> =
             code::own_frames(site).into_iter().filter_map(function).collect();
         functions.dedup();

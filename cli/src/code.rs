@@ -88,13 +88,17 @@ pub fn own_frame(site: &Site) -> Option<&Frame> {
     frames.iter().find(|frame| source(frame).is_some()).or(frames.first()).copied()
 }
 
+/// Whether a site has no part in its finding. A leak is noticed at whichever call comes next, or
+/// at exit, but its cause is where the object was taken.
+pub fn is_bystander(site: &Site, finding: &Finding) -> bool {
+    site.role == "called" && finding.id.ends_with("-leaked") && finding.sites.len() > 1
+}
+
 /// The place among a finding's sites of the one to lead with.
 pub fn leading_site(finding: &Finding) -> Option<usize> {
-    // A leak is noticed at whichever call comes next. Its cause is where the object was taken.
-    let is_leak = finding.id.ends_with("-leaked");
     let rank = |(_, site): &(usize, &Site)| {
         let is_foreign = site.frames.iter().all(|frame| library(frame).is_some());
-        (is_foreign, (site.role == "called") == is_leak)
+        (is_foreign, is_bystander(site, finding), site.role != "called")
     };
     let sites = finding.sites.iter().enumerate().filter(|(_, site)| !site.frames.is_empty());
     sites.min_by_key(rank).map(|(index, _)| index)

@@ -50,3 +50,29 @@ pub mod paths {
         super::refuse("paths")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use clap::{Args, FromArgMatches};
+
+    #[test]
+    fn whatever_its_arguments_a_command_says_that_it_needs_linux() {
+        let command = Ignored::augment_args(clap::Command::new("run"));
+        let matches =
+            command.try_get_matches_from(["run", "--deny", "warnings", "--", "./test"]).unwrap();
+        let ignored = &Ignored::from_arg_matches(&matches).unwrap();
+        for (name, outcome) in [
+            ("run", run::run(ignored).map(drop)),
+            ("app", app::run(ignored).map(drop)),
+            ("install", install::install()),
+            ("uninstall", install::uninstall()),
+            ("paths", paths::print(ignored)),
+        ] {
+            assert!(outcome
+                .unwrap_err()
+                .to_string()
+                .starts_with(&format!("`mullion {name}` needs Linux")));
+        }
+    }
+}

@@ -1,5 +1,8 @@
 //! The `mullion` command.
 
+// What only the commands for Linux use stays in the modules that all systems share.
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, unused_imports))]
+
 mod android;
 #[cfg(target_os = "linux")]
 mod app;
@@ -13,7 +16,7 @@ mod directories;
 mod doctor;
 #[cfg(target_os = "linux")]
 mod driver;
-#[cfg(not(target_os = "linux"))]
+#[cfg(any(test, not(target_os = "linux")))]
 mod elsewhere;
 #[cfg(target_os = "linux")]
 mod install;

@@ -136,7 +136,8 @@ fn site_heading(site: &Site, finding: &Finding) -> String {
         us if us == 0 || site.role == "called" => String::new(),
         us => format!(" {} earlier", duration(us)),
     };
-    format!("{}{subject}{age} on thread \"{}\":", site.role, site.thread)
+    let role = site.role.strip_suffix(" earlier").filter(|_| !age.is_empty()).unwrap_or(&site.role);
+    format!("{role}{subject}{age} on thread \"{}\":", site.thread)
 }
 
 fn notes(entry: &Entry) -> impl Iterator<Item = String> {

@@ -93,6 +93,7 @@ fn read(path: &Path) -> Option<Rc<str>> {
 /// The leading site's mark comes first.
 fn marks<'a>(finding: &'a Finding, leading: &'a Site) -> Vec<Mark<'a>> {
     let others = finding.sites.iter().filter(|site| !std::ptr::eq(*site, leading));
+    let others = others.filter(|site| !code::is_bystander(site, finding));
     let sites: Vec<_> = [leading].into_iter().chain(others).take(MOST_MARKS).collect();
     let lines = |site| {
         let frames = code::own_frames(site).into_iter();

@@ -234,7 +234,10 @@ fn stored_finding(
 ) -> mullion_report::Finding {
     let sites = finding.sites.iter().map(|(role, site)| (*role, site));
     let sites = sites.chain(called.map(|site| ("called", site)));
-    let sites = sites.map(|(role, site)| stack::resolve(role, site, naming));
+    let mut sites: Vec<_> = sites.map(|(role, site)| stack::resolve(role, site, naming)).collect();
+    for (index, kind) in &finding.subjects {
+        sites[*index].subject = Some(kind.name().into());
+    }
     mullion_report::Finding {
         id: finding.rule.id.into(),
         severity: finding.severity,
@@ -250,7 +253,7 @@ fn stored_finding(
         pid: std::process::id(),
         time_us: now_us(),
         objects: finding.objects.iter().map(stored_object).collect(),
-        sites: sites.collect(),
+        sites,
         ..Default::default()
     }
 }
