@@ -6,10 +6,10 @@ use mullion_host_log::{c_text, unsupported, variadic, VaList};
 use std::ffi::{c_char, c_int};
 
 names! {
-    same: swprintf vswprintf wprintf vwprintf swscanf vswscanf;
+    same: wprintf vwprintf swscanf vswscanf;
     own: printf, vprintf, fprintf, vfprintf, dprintf, vdprintf, sprintf, vsprintf, snprintf,
         vsnprintf, asprintf, vasprintf, __sprintf_chk, __vsprintf_chk, __snprintf_chk,
-        __vsnprintf_chk, fwprintf, vfwprintf, sscanf, vsscanf, fscanf, vfscanf;
+        __vsnprintf_chk, fwprintf, vfwprintf, swprintf, vswprintf, sscanf, vsscanf, fscanf, vfscanf;
 }
 
 variadic! {
@@ -22,6 +22,7 @@ variadic! {
     __sprintf_chk(4) => __vsprintf_chk;
     __snprintf_chk(5) => __vsnprintf_chk;
     fwprintf(2) => vfwprintf;
+    swprintf(3) => vswprintf;
     sscanf(2) => vsscanf;
     fscanf(2) => vfscanf;
 }
@@ -33,6 +34,8 @@ mod glibc {
     extern "C" {
         pub fn vfprintf(to: *mut FILE, format: Text, list: *mut VaList) -> c_int;
         pub fn vfwprintf(to: *mut FILE, format: *const i32, list: *mut VaList) -> c_int;
+        pub fn vswprintf(to: *mut i32, size: usize, format: *const i32, list: *mut VaList)
+            -> c_int;
         pub fn vdprintf(to: c_int, format: Text, list: *mut VaList) -> c_int;
         pub fn vasprintf(to: *mut *mut c_char, format: Text, list: *mut VaList) -> c_int;
         pub fn __vsprintf_chk(
@@ -127,6 +130,13 @@ unsafe fn converted(
     print(&mut VaList::on_stack(aligned.as_ptr().cast()))
 }
 
+/// A wide format as a C string with the same conversions.
+unsafe fn narrow(format: *const i32) -> Vec<u8> {
+    // SAFETY: the format is a wide C string, which is taken with its terminator.
+    let units = unsafe { std::slice::from_raw_parts(format, libc::wcslen(format) + 1) };
+    units.iter().map(|unit| u8::try_from(*unit).unwrap_or(b'?')).collect()
+}
+
 unsafe fn check_scanned(format: Text) {
     // SAFETY: the format is a C string.
     if arguments(unsafe { c_text(format) }.to_bytes()).0.contains(&Argument::LongDouble) {
@@ -150,7 +160,10 @@ passing_on! {
         converted(format, list, |list| glibc::vfprintf(stream(to), format, list))
     }
     vfwprintf(to: usize, format: *const i32, list: *mut VaList) {
-        glibc::vfwprintf(stream(to), format, list)
+        converted(narrow(format).as_ptr().cast(), list, |list| glibc::vfwprintf(stream(to), format, list))
+    }
+    vswprintf(to: *mut i32, size: usize, format: *const i32, list: *mut VaList) {
+        converted(narrow(format).as_ptr().cast(), list, |list| glibc::vswprintf(to, size, format, list))
     }
     vdprintf(to: c_int, format: Text, list: *mut VaList) {
         converted(format, list, |list| glibc::vdprintf(to, format, list))

@@ -20,7 +20,7 @@ names! {
         wcstoimax wcstol wcstoll wcstoul wcstoull wcstoumax
         // Fortified functions that take the same arguments
         __getcwd_chk __memcpy_chk __memmove_chk __mempcpy_chk __memset_chk __open_2 __openat_2
-        __poll_chk __pread64_chk __pread_chk __read_chk __readlinkat_chk __recvfrom_chk
+        __pread64_chk __pread_chk __read_chk __readlinkat_chk __recvfrom_chk
         __stack_chk_fail __stpcpy_chk __stpncpy_chk __strcat_chk __strcpy_chk __strncat_chk
         __strncpy_chk
         // Files, whose structures are the kernel's
@@ -34,7 +34,9 @@ names! {
         readdir64_r readdir_r readlinkat readv remove rename renameat rewinddir rmdir scandir
         seekdir sendfile sendfile64 splice stat stat64 statfs statfs64 statvfs statvfs64 symlink
         symlinkat sync telldir truncate truncate64 umask unlink unlinkat utime utimensat utimes
-        write writev
+        write writev alphasort64 copy_file_range fgetxattr getxattr lgetxattr lockf64 lutimes
+        mkfifoat mkostemp64 mkostemps mkostemps64 mkstemps64 posix_fadvise64 posix_fallocate64
+        preadv64 pwritev64 readahead renameat2 scandir64 statx sync_file_range syncfs ttyname
         // Waiting, and sockets but for name resolution
         epoll_create epoll_create1 epoll_ctl epoll_wait eventfd eventfd_read eventfd_write
         inotify_add_watch inotify_init inotify_init1 inotify_rm_watch poll select timerfd_create
@@ -48,19 +50,21 @@ names! {
         __sched_cpualloc __sched_cpucount __sched_cpufree __tls_get_addr abort alarm clearenv
         dl_iterate_phdr dladdr dlclose exit fork get_avphys_pages get_nprocs
         get_nprocs_conf get_phys_pages getauxval getegid getentropy getenv geteuid getgid
-        getloadavg getopt getopt_long getopt_long_only getpagesize getpgid getpid getppid
+        getloadavg getopt_long getopt_long_only getpagesize getpgid getpid getppid
         getpriority getpwuid getpwuid_r getrandom getrlimit getrlimit64 getrusage gettid getuid
         kill madvise mincore mlock mmap mmap64 mprotect mremap msync munlock munmap nice
         pause posix_madvise prctl process_vm_readv process_vm_writev putenv
         raise sched_get_priority_max sched_get_priority_min sched_getaffinity sched_getcpu
         sched_getparam sched_getscheduler sched_setaffinity sched_setscheduler sched_yield
         setenv setpriority setrlimit setsid sigaltstack signal syscall sysinfo tgkill uname
-        unsetenv wait wait4 waitid waitpid
+        unsetenv wait wait4 waitid waitpid getpgrp getpwnam getpwnam_r getsid prlimit prlimit64
+        sched_setparam setrlimit64
         // Time
         asctime asctime_r clock clock_getres clock_gettime clock_nanosleep ctime ctime_r
         difftime getitimer gettimeofday gmtime gmtime_r localtime localtime_r mktime
         nanosleep setitimer sleep strftime strptime time timegm times timespec_get
-        tzset usleep wcsftime
+        tzset usleep wcsftime clock_getcpuclockid timelocal timer_create timer_delete
+        timer_getoverrun timer_gettime timer_settime
         // Unwinding, which is part of libc from Android 11
         _Unwind_Backtrace _Unwind_DeleteException _Unwind_FindEnclosingFunction _Unwind_GetCFA
         _Unwind_GetDataRelBase _Unwind_GetGR _Unwind_GetIP _Unwind_GetIPInfo
@@ -71,16 +75,19 @@ names! {
         acos acosf acosh acoshf asin asinf asinh asinhf atan atanf atan2 atan2f atanh atanhf
         cbrt cbrtf ceil ceilf copysign copysignf cos cosf cosh coshf erf erff erfc erfcf exp
         expf exp2 exp2f expm1 expm1f fabs fabsf fdim fdimf floor floorf fma fmaf fmax fmaxf fmin
-        fminf fmod fmodf frexp frexpf hypot hypotf ilogb ilogbf ldexp ldexpf lgamma lgammaf
+        fminf fmod fmodf frexp frexpf hypot hypotf ldexp ldexpf lgamma lgammaf
         llrint llrintf llround llroundf log logf log10 log10f log1p log1pf log2 log2f logb logbf
         lrint lrintf lround lroundf modf modff nan nanf nearbyint nearbyintf nextafter
         nextafterf pow powf remainder remainderf remquo remquof rint rintf round roundf scalbln
         scalblnf scalbn scalbnf sin sinf sincos sincosf sinh sinhf sqrt sqrtf tan tanf tanh
         tanhf tgamma tgammaf trunc truncf __isinf __isinff __isnan __isnanf __signbit __signbitf
         cabs cabsf carg cargf cexp cexpf clog clogf cpow cpowf csqrt csqrtf feclearexcept
+        fegetenv feholdexcept fesetenv feupdateenv
         fegetround feraiseexcept fesetround fetestexcept finite finitef isinf isinff isnan
         isnanf j0 j1 jn lgamma_r lgammaf_r y0 y1 yn;
     renamed:
+        // The operators of Android's own small libstdc++.so.
+        _Znwm = malloc, _Znam = malloc, _ZdlPv = free, _ZdaPv = free, __cxa_pure_virtual = abort,
         __errno = __errno_location, __gnu_basename = basename, __gnu_strerror_r = strerror_r,
         strerror_r = __xpg_strerror_r,
         __get_h_errno = __h_errno_location,
@@ -88,7 +95,7 @@ names! {
         __memchr_chk = memchr, __memrchr_chk = memrchr, __pwrite64_chk = pwrite64,
         __pwrite_chk = pwrite, __stpncpy_chk2 = __stpncpy_chk, __strchr_chk = strchr,
         __strlen_chk = strlen, __strncpy_chk2 = __strncpy_chk, __strrchr_chk = strrchr,
-        __umask_chk = umask, __write_chk = write,
+        __poll_chk = poll, __umask_chk = umask, __write_chk = write,
         // Android's long double is the 128-bit type, where glibc's is the x87's.
         acosl = acosf128, acoshl = acoshf128, asinl = asinf128, asinhl = asinhf128,
         atanl = atanf128, atan2l = atan2f128, atanhl = atanhf128, cbrtl = cbrtf128,
@@ -96,7 +103,7 @@ names! {
         erfl = erff128, erfcl = erfcf128, expl = expf128, exp2l = exp2f128, expm1l = expm1f128,
         fabsl = fabsf128, fdiml = fdimf128, floorl = floorf128, fmal = fmaf128,
         fmaxl = fmaxf128, fminl = fminf128, fmodl = fmodf128, frexpl = frexpf128,
-        hypotl = hypotf128, ilogbl = ilogbf128, ldexpl = ldexpf128, lgammal = lgammaf128,
+        hypotl = hypotf128, ldexpl = ldexpf128, lgammal = lgammaf128,
         llrintl = llrintf128, llroundl = llroundf128, logl = logf128, log10l = log10f128,
         log1pl = log1pf128, log2l = log2f128, logbl = logbf128, lrintl = lrintf128,
         lroundl = lroundf128, modfl = modff128, nanl = nanf128, nearbyintl = nearbyintf128,

@@ -15,7 +15,7 @@ names! {
         iswgraph iswlower iswprint iswpunct iswspace iswupper iswxdigit isxdigit localeconv mblen
         mbrlen mbrtoc16 mbrtoc32 mbrtowc mbsinit mbsnrtowcs mbsrtowcs mbstowcs mbtowc toascii
         tolower toupper towlower towupper wcrtomb wcsnrtombs wcsrtombs wcstombs wcswidth wctob
-        wctomb wctype wcwidth;
+        wctomb wctype wcwidth wctrans towctrans;
     renamed: isalnum_l = isalnum, isalpha_l = isalpha, isblank_l = isblank, iscntrl_l = iscntrl,
         isdigit_l = isdigit, isgraph_l = isgraph, islower_l = islower, isprint_l = isprint,
         ispunct_l = ispunct, isspace_l = isspace, isupper_l = isupper, isxdigit_l = isxdigit,

@@ -7,7 +7,8 @@ use std::ptr::{from_mut, from_ref, null, null_mut};
 
 names! {
     own: sigemptyset, sigfillset, sigaddset, sigdelset, sigismember, sigprocmask, pthread_sigmask,
-        sigpending, sigsuspend, sigwait, sigtimedwait, sigaction, ppoll,
+        sigpending, sigsuspend, sigwait, sigtimedwait, sigaction, ppoll, __ppoll_chk = ppoll,
+        epoll_pwait, epoll_pwait64 = epoll_pwait,
         sigemptyset64 = sigemptyset, sigfillset64 = sigfillset, sigaddset64 = sigaddset,
         sigdelset64 = sigdelset, sigismember64 = sigismember, sigprocmask64 = sigprocmask,
         pthread_sigmask64 = pthread_sigmask, sigpending64 = sigpending, sigsuspend64 = sigsuspend,
@@ -107,6 +108,18 @@ unsafe extern "C" fn ppoll(
     let set = set.map(|set| widened(*set));
     // SAFETY: as for `sigwait`.
     unsafe { libc::ppoll(files, count, time, set.as_ref().map_or(null(), from_ref)) }
+}
+
+unsafe extern "C" fn epoll_pwait(
+    poller: c_int,
+    events: *mut libc::epoll_event,
+    count: c_int,
+    time: c_int,
+    set: Option<&Set>,
+) -> c_int {
+    let set = set.map(|set| widened(*set));
+    // SAFETY: as for `sigwait`.
+    unsafe { libc::epoll_pwait(poller, events, count, time, set.as_ref().map_or(null(), from_ref)) }
 }
 
 /// Bionic's `struct sigaction`.

@@ -1,14 +1,15 @@
-//! Functions on strings and bit sets that glibc lacks, or that it gives another meaning.
+//! Functions on strings, bit sets and numbers that glibc lacks, or that it gives another meaning.
 
 use crate::names::names;
 use mullion_host_log::c_text;
 use std::cell::UnsafeCell;
 use std::ffi::{c_char, c_int};
+use std::num::FpCategory;
 
 names! {
     own: strlcpy, strlcat, __strlcpy_chk = strlcpy, __strlcat_chk = strlcat, basename, dirname,
         __FD_SET_chk = add_descriptor, __FD_CLR_chk = remove_descriptor,
-        __FD_ISSET_chk = has_descriptor;
+        __FD_ISSET_chk = has_descriptor, getopt, fnmatch, ilogb, ilogbf;
 }
 
 /// Copies as much of `text` as fits with its terminator, and gives the length of all of it.
@@ -35,6 +36,40 @@ unsafe extern "C" fn strlcat(to: *mut c_char, from: *const c_char, size: usize) 
         let used = libc::strnlen(to, size);
         used + strlcpy(to.add(used), from, size - used)
     }
+}
+
+/// Bionic's stops at the first operand, which glibc's does after a `+`.
+unsafe extern "C" fn getopt(
+    count: c_int,
+    arguments: *const *mut c_char,
+    options: *const c_char,
+) -> c_int {
+    // SAFETY: the options are a C string, and so is their copy. The rest is the caller's.
+    unsafe {
+        let options = c_text(options).to_bytes_with_nul();
+        let start = if options.starts_with(b"+") || options.starts_with(b"-") { "" } else { "+" };
+        libc::getopt(count, arguments, [start.as_bytes(), options].concat().as_ptr().cast())
+    }
+}
+
+/// The two lowest flags are the other way round.
+unsafe extern "C" fn fnmatch(pattern: *const c_char, text: *const c_char, flags: c_int) -> c_int {
+    // SAFETY: both are the caller's C strings.
+    unsafe { libc::fnmatch(pattern, text, flags & !3 | (flags & 1) << 1 | (flags & 2) >> 1) }
+}
+
+/// The results for 0 and for what is not a number are bionic's own.
+extern "C" fn ilogb(number: f64) -> c_int {
+    match number.classify() {
+        FpCategory::Zero => -c_int::MAX,
+        FpCategory::Nan | FpCategory::Infinite => c_int::MAX,
+        FpCategory::Normal => (number.abs().to_bits() >> 52) as c_int - 1023,
+        FpCategory::Subnormal => number.abs().to_bits().ilog2() as c_int - 1074,
+    }
+}
+
+extern "C" fn ilogbf(number: f32) -> c_int {
+    ilogb(number.into())
 }
 
 const PATH_MAX: usize = libc::PATH_MAX as usize;

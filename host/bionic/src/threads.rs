@@ -1,5 +1,6 @@
-//! Threads. The two libraries' objects have the same sizes, and all zeros is a valid start for
-//! each, so only the other static initialisers and `pthread_exit` need care.
+//! Threads. What glibc uses of each object fits in bionic's, even of a `sem_t`, and all zeros is a
+//! valid start for each. So only the other static initialisers, some attributes and `pthread_exit`
+//! need care.
 
 use crate::names::names;
 use libc::{clockid_t, pthread_mutex_t, timespec, CLOCK_MONOTONIC, CLOCK_REALTIME};
@@ -12,8 +13,8 @@ names! {
     same: pthread_attr_destroy pthread_attr_getdetachstate pthread_attr_getguardsize
         pthread_attr_getschedparam pthread_attr_getschedpolicy pthread_attr_getstack
         pthread_attr_getstacksize pthread_attr_init pthread_attr_setdetachstate
-        pthread_attr_setguardsize pthread_attr_setschedparam pthread_attr_setschedpolicy
-        pthread_attr_setstack pthread_attr_setstacksize pthread_barrier_destroy pthread_barrier_init
+        pthread_attr_setguardsize pthread_attr_setschedpolicy
+        pthread_attr_setstack pthread_barrier_destroy pthread_barrier_init
         pthread_barrier_wait pthread_condattr_destroy pthread_condattr_getclock
         pthread_condattr_getpshared pthread_condattr_init pthread_condattr_setclock
         pthread_condattr_setpshared pthread_create pthread_detach pthread_equal pthread_getattr_np
@@ -28,12 +29,41 @@ names! {
         pthread_rwlockattr_init pthread_rwlockattr_setpshared pthread_self pthread_setname_np
         pthread_setschedparam pthread_setspecific pthread_spin_destroy pthread_spin_init
         pthread_spin_lock pthread_spin_trylock pthread_spin_unlock sem_destroy sem_getvalue sem_init
-        sem_post sem_timedwait sem_trywait sem_wait;
-    own: pthread_mutex_lock, pthread_mutex_trylock, pthread_mutex_timedlock, pthread_mutex_unlock,
+        sem_post sem_timedwait sem_trywait sem_wait sem_clockwait pthread_attr_setscope
+        pthread_barrierattr_destroy pthread_barrierattr_init pthread_barrierattr_setpshared
+        pthread_getaffinity_np pthread_setaffinity_np pthread_rwlock_clockrdlock
+        pthread_rwlock_clockwrlock pthread_setschedprio;
+    own: pthread_attr_setinheritsched, pthread_attr_setschedparam, pthread_attr_setstacksize,
+        pthread_mutex_lock, pthread_mutex_trylock, pthread_mutex_timedlock, pthread_mutex_unlock,
         pthread_cond_init, pthread_cond_destroy, pthread_cond_signal, pthread_cond_broadcast,
         pthread_cond_wait, pthread_cond_timedwait, pthread_cond_clockwait,
         pthread_cond_timedwait_monotonic_np, pthread_gettid_np, pthread_exit,
         __pthread_cleanup_push = push_cleanup, __pthread_cleanup_pop = pop_cleanup;
+}
+
+type Attributes = *mut libc::pthread_attr_t;
+
+/// The two libraries number the two choices the other way round.
+unsafe extern "C" fn pthread_attr_setinheritsched(attributes: Attributes, choice: c_int) -> c_int {
+    // SAFETY: the attributes are glibc's.
+    unsafe { libc::pthread_attr_setinheritsched(attributes, choice ^ 1) }
+}
+
+/// Bionic takes any priority, where glibc refuses one that the policy so far does not have.
+unsafe extern "C" fn pthread_attr_setschedparam(
+    attributes: Attributes,
+    priority: &libc::sched_param,
+) -> c_int {
+    // SAFETY: the attributes are glibc's.
+    unsafe { libc::pthread_attr_setschedparam(attributes, priority) };
+    0
+}
+
+/// glibc and the platform need more stack than Android's libraries, which must not crash the app.
+unsafe extern "C" fn pthread_attr_setstacksize(attributes: Attributes, size: usize) -> c_int {
+    let enough = if size < libc::PTHREAD_STACK_MIN { size } else { size.max(512 << 10) };
+    // SAFETY: the attributes are glibc's.
+    unsafe { libc::pthread_attr_setstacksize(attributes, enough) }
 }
 
 /// Bionic keeps a mutex's type in bits 14 and 15 of its first word, and glibc in its fifth word.

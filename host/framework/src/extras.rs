@@ -23,6 +23,8 @@ constant! {
         ASensorManager_createEventQueue = TOKEN;
     ASensorManager_getSensorList ASensorManager_getDefaultSensor ASensorManager_getDefaultSensorEx
         ASensorManager_destroyEventQueue ASensorEventQueue_hasEvents ASensorEventQueue_getEvents = 0;
+    ASensorEventQueue_enableSensor ASensorEventQueue_disableSensor ASensorEventQueue_setEventRate
+        ASensorEventQueue_registerSensor = -libc::EINVAL as isize;
     // The device takes no performance hints.
     APerformanceHint_getManager = 0;
     // The window has the whole screen, and there is no keyboard to show.

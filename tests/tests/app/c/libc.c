@@ -31,6 +31,12 @@ char *dlerror(void), *basename(const char *);
 int __system_property_get(const char *, char *), android_get_device_api_level(void);
 int __android_log_print(int, const char *, const char *, ...);
 int not_in_any_release(void) __attribute__((weak));
+FILE *funopen(void *, int (*)(void *, char *, int), int (*)(void *, const char *, int), void *, void *);
+void setbuf(FILE *, char *);
+int fclose(FILE *), fgetc(FILE *), fputc(int, FILE *), swprintf(wchar_t *, size_t, const wchar_t *, ...);
+int getopt(int, char **, const char *), fnmatch(const char *, const char *, int), ilogb(double), ilogbf(float);
+int pthread_attr_init(long *), pthread_attr_setschedparam(long *, const int *), pthread_attr_setstacksize(long *, size_t);
+int sem_init(int *, int, unsigned), sem_post(int *), sem_wait(int *);
 extern char **environ;
 
 static char text[4096];
@@ -58,6 +64,34 @@ static void check_text(void) {
     CHECK(!strcmp(text, "1 2.50 0.5 s  7 123456 8 -9"));
     int a, b;
     CHECK(sscanf("3 4", "%d %d", &a, &b) == 2 && a == 3 && b == 4);
+}
+
+static int give(void *letter, char *to, int size) { return size > 0 && (*to = *(char *)letter); }
+static int take(void *total, const char *from, int size) { return *(int *)total += *from == 'x' ? size : 0, size; }
+
+static void check_streams(void) {
+    FILE *input = funopen("a", give, 0, 0, 0);
+    CHECK(fgetc(input) == 'a' && fclose(input) == 0);
+    struct { char buffer[1024]; long guard; } room = {.guard = 5};
+    int total = 0;
+    FILE *output = funopen(&total, 0, take, 0, 0);
+    setbuf(output, room.buffer);
+    for (int i = 0; i < 3000; i++) fputc('x', output);
+    CHECK(fclose(output) == 0 && total == 3000 && room.guard == 5);
+}
+
+static void check_constants(void) {
+    wchar_t wide[8];
+    CHECK(swprintf(wide, 8, L"\xe9%.1Lf", 2.5L) == 4 && wide[1] == '2' && wide[3] == '5');
+    CHECK(getopt(3, (char *[]){"program", "operand", "-a", 0}, "a") == -1);
+    CHECK(fnmatch("*", "a/b", 2 /* FNM_PATHNAME */) == 1 && fnmatch("*", "a/b", 1) == 0);
+    CHECK(ilogb(-9) == 3 && ilogb(0x1p-1070) == -1070 && ilogb(0) == -INT32_MAX && ilogbf(__builtin_nanf("")) == INT32_MAX);
+}
+
+static void *use_stack(void *result) {
+    volatile char deep[100000];
+    for (int i = sizeof deep - 1; i >= 0; i -= 1000) deep[i] = 1;
+    return result;
 }
 
 static void check_signals(void) {
@@ -96,6 +130,15 @@ static void check_threads(void) {
     void *result;
     CHECK(pthread_create(&thread, 0, leave, text) == 0 && pthread_join(thread, &result) == 0);
     CHECK(result == text && noted == 77);
+
+    long attributes[7];
+    CHECK(!pthread_attr_init(attributes) && !pthread_attr_setschedparam(attributes, &(int){5}));
+    CHECK(pthread_attr_setstacksize(attributes, 100) == 22 && !pthread_attr_setstacksize(attributes, 16384));
+    CHECK(pthread_create(&thread, attributes, use_stack, 0) == 0 && pthread_join(thread, &result) == 0);
+
+    struct { int semaphore[4], guard[4]; } room = {.guard = {5, 5, 5, 5}};
+    CHECK(!sem_init(room.semaphore, 0, 0) && !sem_post(room.semaphore) && !sem_wait(room.semaphore));
+    CHECK(room.guard[0] == 5 && room.guard[3] == 5);
 }
 
 static void check_system(const char *own_path) {
@@ -117,6 +160,8 @@ static void check_system(const char *own_path) {
 int main(int count, char **arguments) {
     CHECK(count == 2 && !strcmp(arguments[1], "an argument"));
     check_text();
+    check_streams();
+    check_constants();
     check_signals();
     check_threads();
     check_system(arguments[0]);
