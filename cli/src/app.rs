@@ -17,6 +17,7 @@ use mullion_host_lifecycle::{parse, spell, Lifecycle, Size, Step, BLANK_ANSWER};
 use mullion_report::text::Plain;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 use target::Target;
 
 const EXAMPLES: &str = "\
@@ -58,6 +59,9 @@ pub struct Arguments {
     /// [default: the manifest's; for a library, rotation and resizing]
     #[arg(long, value_name = "LIST")]
     config_changes: Option<String>,
+    /// How long a callback or a window's first frame may take; Android allows 5 s
+    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = run::time_limit)]
+    patience: Duration,
     /// How many lifecycles run at once [default: one for each processor, up to 4]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,

@@ -90,7 +90,7 @@ fn faults() -> PossibleValuesParser {
     rows.map(|(name, description)| PossibleValue::new(name).help(description)).into()
 }
 
-fn time_limit(text: &str) -> Result<Duration, &'static str> {
+pub fn time_limit(text: &str) -> Result<Duration, &'static str> {
     Some(seconds(text)?).filter(|limit| !limit.is_zero()).ok_or("it must be more than 0")
 }
 

@@ -82,6 +82,7 @@ impl<'a> Launcher<'a> {
             traits: traits.clone(),
             scenario: scenario.name.clone(),
             steps: scenario.steps.clone(),
+            patience: self.arguments.patience,
             thumbnails: scenario.thumbnails,
         };
         let (journal, output) = (Journal::open()?, tempfile::tempfile_in(folder)?);

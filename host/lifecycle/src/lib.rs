@@ -12,6 +12,7 @@ pub use step::{parse, spell, FocusLoss, Size, Step};
 
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// Starts a notice that names a Java call which got a blank answer.
 pub const BLANK_ANSWER: &str = "no Java runs, so a blank answer was given to ";
@@ -41,6 +42,8 @@ pub struct Plan {
     pub traits: Traits,
     pub scenario: String,
     pub steps: Vec<Step>,
+    /// How long a callback or a window's first frame may take.
+    pub patience: Duration,
     /// Whether to send a small picture of the window after each step.
     pub thumbnails: bool,
 }

@@ -13,11 +13,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// As long as Android waits before it says that an app is not responding.
-const FOR_CALLBACK: Duration = Duration::from_secs(5);
-const FOR_FIRST_FRAME: Duration = Duration::from_secs(5);
-/// After this, an app is taken for one that draws only when something changes.
-const FOR_NEXT_FRAME: Duration = Duration::from_secs(1);
+/// An app that has drawn gets this share of the patience for its next frame. After that it is taken
+/// for one that draws only when something changes.
+const NEXT_FRAME_SHARE: u32 = 5;
 
 struct Conductor {
     plan: &'static Plan,
@@ -30,7 +28,7 @@ struct Conductor {
     has_drawn: bool,
     /// Whether the present window has been waited for in vain.
     is_blank: bool,
-    /// Whether any has.
+    /// Whether any has, or the app has left early.
     was_blank: bool,
 }
 
@@ -75,6 +73,7 @@ pub fn conduct(plan: &'static Plan, main: MainThread) {
         conductor.take(step, &mut lifecycle);
         if wants_to_finish() && lifecycle.is_open() {
             findings::notice(format!("the app finished itself during `{step}`"));
+            conductor.was_blank = true;
             conductor.take(&Step::Finish(FocusLoss::default()), &mut lifecycle);
             break;
         }
@@ -121,7 +120,7 @@ impl Conductor {
         job: impl FnOnce(&mut App) -> T + Send + 'static,
     ) -> T {
         let result = self.main.post(job);
-        let result = waiting::until(FOR_CALLBACK, || result.try_recv().ok());
+        let result = waiting::until(self.plan.patience, || result.try_recv().ok());
         result.unwrap_or_else(|| {
             findings::hung(&self.plan.library, &format!("{name} did not return"))
         })
@@ -181,8 +180,11 @@ impl Conductor {
         let goal = queue.frames() + u64::from(count);
         while queue.frames() < goal && !wants_to_finish() {
             let seen = queue.frames();
-            let patience =
-                if seen == 0 && !self.is_blank { FOR_FIRST_FRAME } else { FOR_NEXT_FRAME };
+            let patience = if seen == 0 && !self.is_blank {
+                self.plan.patience
+            } else {
+                self.plan.patience / NEXT_FRAME_SHARE
+            };
             if waiting::until(patience, || {
                 (queue.frames() > seen || wants_to_finish()).then_some(())
             })
@@ -211,7 +213,9 @@ impl Conductor {
             self.on_main("the input callback", move |app| {
                 app.send(if is_up { down.up() } else { down })
             });
-            if waiting::until(FOR_CALLBACK, || input::is_all_handled().then_some(())).is_none() {
+            if waiting::until(self.plan.patience, || input::is_all_handled().then_some(()))
+                .is_none()
+            {
                 findings::hung(&self.plan.library, "an input event was never finished");
             }
             waiting::next_frame();

@@ -54,7 +54,7 @@ pub fn time_of_others() -> Duration {
 }
 
 fn is_asleep(id: Id) -> bool {
-    read(id, "stat").rsplit_once(") ").is_some_and(|(_, rest)| rest.starts_with('S'))
+    read(id, "stat").rsplit_once(") ").is_some_and(|(_, rest)| rest.starts_with(['S', 'Z']))
 }
 
 /// Whether there was a moment at which all other threads slept. They are looked at one by one, so

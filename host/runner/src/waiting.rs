@@ -44,6 +44,7 @@ pub fn next_frame() {
 /// do nothing more.
 pub fn until<T>(patience: Duration, mut result: impl FnMut() -> Option<T>) -> Option<T> {
     let start = threads::time_of_others();
+    let began = Instant::now();
     let (mut slept, mut stuck) = (Duration::ZERO, Duration::ZERO);
     let (mut refreshes, mut last_refresh) = (0, start);
     loop {
@@ -52,7 +53,9 @@ pub fn until<T>(patience: Duration, mut result: impl FnMut() -> Option<T>) -> Op
         if let Some(result) = result() {
             return Some(result);
         }
-        if stuck >= CERTAIN || slept + now.saturating_sub(start) / PROCESSOR_DISCOUNT >= patience {
+        // Many processors must not make the time run out sooner than one would.
+        let computed = now.saturating_sub(start).min(began.elapsed());
+        if stuck >= CERTAIN || slept + computed / PROCESSOR_DISCOUNT >= patience {
             return None;
         }
         let is_awaited = display::is_awaited();

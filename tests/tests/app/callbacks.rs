@@ -107,8 +107,10 @@ fn the_platforms_gaps_are_not_the_apps_bugs() {
     assert!(outcome.findings.is_empty(), "{outcome}");
 
     let blank = scenario().no_layer().env("BLANK", "1");
-    let outcome = blank.run_app(recorder(), &["--steps", "launch; frames 1"]);
-    outcome.assert_status(2).assert_stderr_mentions(&["never drew a frame"]);
+    for steps in ["launch; frames 1", &format!("launch; {FINISH}")] {
+        let outcome = blank.run_app(recorder(), &["--patience", "1", "--steps", steps]);
+        outcome.assert_status(2).assert_stderr_mentions(&["never drew a frame"]);
+    }
 
     // It draws without Vulkan or EGL.
     let outcome = scenario().run_app(recorder(), &["--steps", "launch; frames 1"]);
@@ -133,7 +135,9 @@ fn input_that_is_never_finished_is_a_hang() {
 }
 
 #[test]
-fn the_timeout_ends_an_app_that_spins() {
+fn an_app_that_spins_is_hung_unless_the_timeout_comes_first() {
+    let outcome = after_launch(SPIN, &["--patience", "0.3"]);
+    outcome.assert_status(1).one("MULLION-app-hung").assert_site("stuck", "on_input");
     let outcome = after_launch(SPIN, &["--timeout", "1"]);
     outcome.assert_status(124).assert_stderr_mentions(&["timeout of 1 s"]);
 }
