@@ -26,6 +26,10 @@ void mullion_host_window_rotate(struct ANativeWindow *window, int32_t degrees);
 /* Takes the consumer away, as after surfaceDestroyed. */
 void mullion_host_window_abandon(struct ANativeWindow *window);
 
+/* Destroys a window as Android does a NativeActivity's. Before release 12 it is abandoned. From 12 it
+ * goes on taking frames, which nobody sees, for as long as the program holds it. */
+void mullion_host_window_withdraw(struct ANativeWindow *window);
+
 /* Writes the last frame, scaled and rotated to the window's size, as tightly packed RGBA8 rows.
  * Returns 0, -EINVAL if size is too small, -ENODATA before the first frame, or -ENODEV once the
  * window is abandoned. */

@@ -8,6 +8,7 @@ library! { "libmullion_host.so":
     fn mullion_host_window_resize(window: *mut ANativeWindow, width: i32, height: i32);
     fn mullion_host_window_rotate(window: *mut ANativeWindow, degrees: i32);
     fn mullion_host_window_abandon(window: *mut ANativeWindow);
+    fn mullion_host_window_withdraw(window: *mut ANativeWindow);
     fn mullion_host_window_capture(window: *mut ANativeWindow, rgba: *mut u8, size: usize) -> c_int;
     fn mullion_host_window_connect(window: *mut ANativeWindow, api: i32) -> c_int;
     fn mullion_host_window_disconnect(window: *mut ANativeWindow, api: i32) -> c_int;

@@ -62,6 +62,13 @@ extern "C" fn mullion_host_window_abandon(window: *mut ANativeWindow) {
     }
 }
 
+#[no_mangle]
+extern "C" fn mullion_host_window_withdraw(window: *mut ANativeWindow) {
+    if let Ok(window) = find(window) {
+        window.withdraw();
+    }
+}
+
 /// # Safety
 /// `rgba` is null or has room for `size` bytes.
 #[no_mangle]

@@ -15,7 +15,10 @@ use std::sync::atomic::{AtomicI32, Ordering};
 /// `RefBase` takes a larger count for a sign of corruption.
 const MAX_COUNT: i32 = 0xF_FFFF;
 
-/// Stands in for the vtable, and for the count block under the `foreign-layout` fault.
+/// The strong count of a C++ object before its first reference.
+const NEVER_HELD: i32 = 1 << 28;
+
+/// Stands in for the count block under the `foreign-layout` fault.
 static ZEROS: [usize; 8] = [0; 8];
 
 /// `android_native_base_t`, the start of every public structure.
@@ -37,6 +40,12 @@ struct Counts {
     flags: AtomicI32,
 }
 
+impl Counts {
+    fn lives_while_weakly_held(&self) -> bool {
+        self.flags.load(Ordering::Relaxed) & 1 != 0
+    }
+}
+
 /// The addresses of the live objects of one kind.
 pub type Live = Mutex<BTreeSet<usize>>;
 
@@ -46,79 +55,235 @@ pub type Live = Mutex<BTreeSet<usize>>;
 /// `Abi` is `repr(C)` and starts with a [`NativeBase`].
 pub unsafe trait Native: Send + Sync + Sized + 'static {
     type Abi;
-    const NAME: &'static str;
     const MAGIC: u32;
     fn live() -> &'static Live;
     fn abi(&self, base: NativeBase) -> Self::Abi;
 }
 
+/// `RefBase` itself: the start of every object.
+#[repr(C)]
+pub struct RefBase {
+    vtable: *const Vtable,
+    /// `mRefs`, which the destructor clears.
+    published_counts: *const Counts,
+}
+
+type Virtual = unsafe extern "C" fn(*mut RefBase, *const c_void);
+
+/// `RefBase`'s virtual functions. A program that has the real libutils gets this library's functions
+/// for its own objects too, so those rely on nothing else.
+#[repr(C)]
+struct Vtable {
+    destroy: Virtual,
+    delete: Virtual,
+    on_first_ref: Virtual,
+    on_last_strong_ref: Virtual,
+    on_inc_strong_attempted: Virtual,
+    on_last_weak_ref: Virtual,
+    /// Where an object of this library keeps its counts under the `foreign-layout` fault.
+    counts_offset: usize,
+}
+
+unsafe extern "C" fn nothing(_: *mut RefBase, _: *const c_void) {}
+
 #[repr(C)]
 pub struct Object<T: Native> {
-    vtable: *const usize,
-    /// `RefBase::mRefs`.
-    published_counts: *const Counts,
+    base: RefBase,
     /// C code may write to this, for instance to replace a function pointer.
     abi: UnsafeCell<T::Abi>,
     counts: *mut Counts,
     value: T,
 }
 
+/// glibc writes over the start of freed memory, where Android's allocators leave it as it was.
+#[repr(C)]
+struct Allocation<T: Native> {
+    scratch: [usize; 4],
+    object: Object<T>,
+}
+
+/// Turns most uses after the last release into an abort, where Android follows a null pointer.
+///
+/// # Safety
+/// `object` is or was an object.
+unsafe fn counts_of<'a>(object: *const RefBase) -> &'a Counts {
+    // SAFETY: a freed object keeps its words until the memory is reused, and a live one its block.
+    unsafe {
+        match (&raw const (*object).published_counts).read_volatile() {
+            counts if counts.is_null() => {
+                fatal(format_args!("{} {object:p} is used after its last release", name_of(object)))
+            }
+            counts if counts == ZEROS.as_ptr().cast() => {
+                &*object.byte_add((*(*object).vtable).counts_offset).cast::<*const Counts>().read()
+            }
+            counts => &*counts,
+        }
+    }
+}
+
+/// # Safety
+/// `object` is or was an object.
+unsafe fn name_of(object: *const RefBase) -> &'static str {
+    // SAFETY: its magic number follows the `RefBase`, and stays when it is freed.
+    match &unsafe { object.add(1).cast::<u32>().read_volatile() }.to_be_bytes() {
+        b"_bfr" => "AHardwareBuffer",
+        b"_wnd" => "ANativeWindow",
+        _ => "the object",
+    }
+}
+
+/// # Safety
+/// `object` is alive.
+#[export_name = "_ZNK7android7RefBase9incStrongEPKv"]
+unsafe extern "C" fn inc_strong(object: *mut RefBase, token: *const c_void) {
+    // SAFETY: as the caller promises.
+    unsafe {
+        let counts = counts_of(object);
+        counts.weak.fetch_add(1, Ordering::Relaxed);
+        if counts.strong.fetch_add(1, Ordering::Relaxed) == NEVER_HELD {
+            counts.strong.fetch_sub(NEVER_HELD, Ordering::Relaxed);
+            ((*(*object).vtable).on_first_ref)(object, token);
+        }
+    }
+}
+
+/// # Safety
+/// The caller gives up a reference that it owns.
+#[export_name = "_ZNK7android7RefBase9decStrongEPKv"]
+unsafe extern "C" fn dec_strong(object: *mut RefBase, token: *const c_void) {
+    // SAFETY: the caller's reference keeps the object alive up to the decrement, and the weak
+    // reference that goes with it keeps the block alive after that.
+    unsafe {
+        let counts = counts_of(object);
+        let before = counts.strong.fetch_sub(1, Ordering::AcqRel);
+        if !(1..=MAX_COUNT).contains(&before) {
+            fatal(format_args!(
+                "decStrong() called on {} {object:p} too many times",
+                name_of(object)
+            ));
+        }
+        if before == 1 {
+            ((*(*object).vtable).on_last_strong_ref)(object, token);
+            if !counts.lives_while_weakly_held() {
+                ((*(*object).vtable).delete)(object, token);
+            }
+        }
+        dec_weak(ptr::from_ref(counts).cast_mut(), token);
+    }
+}
+
+/// # Safety
+/// `object` is alive.
+#[export_name = "_ZNK7android7RefBase10createWeakEPKv"]
+unsafe extern "C" fn create_weak(object: *mut RefBase, _token: *const c_void) -> *const Counts {
+    // SAFETY: as the caller promises.
+    let counts = unsafe { counts_of(object) };
+    counts.weak.fetch_add(1, Ordering::Relaxed);
+    counts
+}
+
+/// # Safety
+/// The caller gives up a weak reference that it owns.
+#[export_name = "_ZN7android7RefBase12weakref_type7decWeakEPKv"]
+unsafe extern "C" fn dec_weak(counts: *mut Counts, token: *const c_void) {
+    // SAFETY: that reference has kept the block alive, and it came from `malloc`.
+    unsafe {
+        if (*counts).weak.fetch_sub(1, Ordering::AcqRel) != 1 {
+            return;
+        }
+        if (*counts).lives_while_weakly_held() {
+            let object = (*counts).base.cast_mut().cast::<RefBase>();
+            ((*(*object).vtable).on_last_weak_ref)(object, token);
+            ((*(*object).vtable).delete)(object, token);
+        } else if (*counts).strong.load(Ordering::Relaxed) != NEVER_HELD {
+            drop(Box::from_raw(counts));
+        }
+    }
+}
+
+type Counting = unsafe extern "C" fn(*mut RefBase, *const c_void);
+
+/// Android's libraries reach libutils through slots that the dynamic linker fills in. So does this one.
+static IMPORTS: [Counting; 2] = [inc_strong, dec_strong];
+
+/// Calls `incStrong`, or `decStrong` if `up` is false. `token` says on whose behalf.
+///
+/// # Safety
+/// As for those.
+#[inline]
+unsafe fn count<T: Native>(up: bool, object: *mut Object<T>, token: *const c_void) {
+    // SAFETY: as the caller promises. The slot holds that function, or one that stands in for it.
+    unsafe { (&raw const IMPORTS[usize::from(!up)]).read_volatile()(object.cast(), token) }
+}
+
+/// Defines an export that only adds a token and jumps on to `incStrong` or `decStrong`, as Android's
+/// do, so that these see the return address of its caller.
+macro_rules! counting_export {
+    ($name:ident, $slot:literal, token = $token:ident) => {
+        /// # Safety
+        /// The argument is a live object. For a release, the caller gives up a reference to it.
+        #[no_mangle]
+        #[unsafe(naked)]
+        unsafe extern "C" fn $name(object: *mut RefBase) {
+            #[cfg(target_arch = "x86_64")]
+            std::arch::naked_asm!(
+                "mov rsi, [rip + {token}@GOTPCREL]",
+                "mov rax, [rip + {imports}@GOTPCREL]",
+                "jmp [rax + 8 * {slot}]",
+                token = sym $token, imports = sym IMPORTS, slot = const $slot,
+            );
+            #[cfg(target_arch = "aarch64")]
+            std::arch::naked_asm!(
+                "adrp x1, :got:{token}",
+                "ldr x1, [x1, :got_lo12:{token}]",
+                "adrp x16, :got:{imports}",
+                "ldr x16, [x16, :got_lo12:{imports}]",
+                "ldr x16, [x16, 8 * {slot}]",
+                "br x16",
+                token = sym $token, imports = sym IMPORTS, slot = const $slot,
+            );
+        }
+    };
+}
+
+counting_export!(AHardwareBuffer_acquire, 0, token = AHardwareBuffer_acquire);
+counting_export!(AHardwareBuffer_release, 1, token = AHardwareBuffer_acquire);
+
 impl<T: Native> Object<T> {
+    const VTABLE: &'static Vtable = &Vtable { delete: Self::delete, ..*Self::DESTROYED };
+    /// A C++ destructor leaves the vtable of a base class behind.
+    const DESTROYED: &'static Vtable = &Vtable {
+        destroy: nothing,
+        delete: nothing,
+        on_first_ref: nothing,
+        on_last_strong_ref: nothing,
+        on_inc_strong_attempted: nothing,
+        on_last_weak_ref: nothing,
+        counts_offset: offset_of!(Self, counts),
+    };
+
     /// The object around a public structure.
     pub fn containing(abi: *mut T::Abi) -> *mut Self {
         abi.wrapping_byte_sub(offset_of!(Self, abi)).cast()
     }
 
-    fn base(&self) -> *mut NativeBase {
-        self.abi.get().cast()
-    }
-
-    /// Turns most uses after the last release into an abort, not silent corruption.
-    fn expect_alive(&self) {
-        // SAFETY: the public structure starts with a `NativeBase`.
-        if unsafe { (&raw const (*self.base()).magic).read_volatile() } != T::MAGIC {
-            fatal(format_args!("{} {self:p} is used after its last release", T::NAME));
-        }
-    }
-
     fn counts(&self) -> &Counts {
-        self.expect_alive();
-        // SAFETY: the block lives at least as long as its object.
-        unsafe { &*self.counts }
+        // SAFETY: this is or was an object.
+        unsafe { counts_of(&self.base) }
     }
 
-    /// `RefBase::incStrong`.
-    pub fn increment(&self) {
-        self.counts().weak.fetch_add(1, Ordering::Relaxed);
-        self.counts().strong.fetch_add(1, Ordering::Relaxed);
-    }
-
-    /// `RefBase::decStrong`.
+    /// Like Android's, it leaves the public structure as it is, with its magic number.
     ///
     /// # Safety
-    /// The caller gives up a reference that it owns.
-    pub unsafe fn decrement(object: *mut Self) {
-        // SAFETY: the caller's reference keeps the object alive up to the decrement.
-        let (counts, before) =
-            unsafe { ((*object).counts, (*object).counts().strong.fetch_sub(1, Ordering::AcqRel)) };
-        if !(1..=MAX_COUNT).contains(&before) {
-            fatal(format_args!("decStrong() called on {} {object:p} too many times", T::NAME));
-        }
-        if before == 1 {
-            T::live().lock().remove(&(object as usize));
-            // SAFETY: that was the last reference, and `Strong::new` boxed the object.
-            unsafe {
-                (&raw mut (*(*object).base()).magic).write_volatile(0);
-                // C++ destructors replace this pointer.
-                (&raw mut (*object).vtable).write_volatile(std::ptr::null());
-                drop(Box::from_raw(object));
-            }
-        }
-        // SAFETY: each strong reference holds a weak one, which has kept the boxed block alive.
+    /// The last reference to this `Object<T>` has gone.
+    unsafe extern "C" fn delete(object: *mut RefBase, _: *const c_void) {
+        T::live().lock().remove(&(object as usize));
+        // SAFETY: `Strong::new` boxed the allocation, and nothing else can reach it now.
         unsafe {
-            if (*counts).weak.fetch_sub(1, Ordering::AcqRel) == 1 {
-                drop(Box::from_raw(counts));
-            }
+            (&raw mut (*object).published_counts).write_volatile(ptr::null());
+            (&raw mut (*object).vtable).write_volatile(Self::DESTROYED);
+            let allocation = object.byte_sub(offset_of!(Allocation<T>, object));
+            drop(Box::from_raw(allocation.cast::<Allocation<T>>()));
         }
     }
 }
@@ -127,7 +292,7 @@ impl<T: Native> Deref for Object<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        self.expect_alive();
+        self.counts();
         &self.value
     }
 }
@@ -136,14 +301,14 @@ impl<T: Native> Deref for Object<T> {
 /// `base` starts the public structure of a live `Object<T>`.
 unsafe extern "C" fn inc_ref<T: Native>(base: *mut NativeBase) {
     // SAFETY: as the caller promises.
-    unsafe { &*Object::<T>::containing(base.cast()) }.increment();
+    unsafe { count(true, Object::<T>::containing(base.cast()), base.cast()) }
 }
 
 /// # Safety
 /// As for `inc_ref`, and the caller gives up a reference.
 unsafe extern "C" fn dec_ref<T: Native>(base: *mut NativeBase) {
     // SAFETY: as the caller promises.
-    unsafe { Object::<T>::decrement(Object::containing(base.cast())) }
+    unsafe { count(false, Object::<T>::containing(base.cast()), base.cast()) }
 }
 
 /// One strong reference, like Android's `sp<T>`.
@@ -170,13 +335,11 @@ impl<T: Native> Strong<T> {
             flags: AtomicI32::new(0),
         }));
         let foreign = config::has_fault("foreign-layout");
-        let object = NonNull::from(Box::leak(Box::new(Object {
-            vtable: ZEROS.as_ptr(),
-            published_counts: if foreign { ZEROS.as_ptr().cast() } else { counts },
-            abi: UnsafeCell::new(abi),
-            counts,
-            value,
-        })));
+        let published_counts = if foreign { ZEROS.as_ptr().cast() } else { counts.cast_const() };
+        let base = RefBase { vtable: Object::<T>::VTABLE, published_counts };
+        let object = Object { base, abi: UnsafeCell::new(abi), counts, value };
+        let object =
+            NonNull::from(&mut Box::leak(Box::new(Allocation { scratch: [0; 4], object })).object);
         // SAFETY: nothing else knows the new block yet.
         unsafe { (*counts).base = object.as_ptr().cast() };
         T::live().lock().insert(object.as_ptr() as usize);
@@ -203,13 +366,15 @@ impl<T: Native> Strong<T> {
 
     /// The public structure's address, which for a window is its `ANativeWindow *`.
     pub fn as_abi(&self) -> *mut T::Abi {
-        self.object().expect_alive();
+        self.object().counts();
         self.0.as_ptr().wrapping_byte_add(offset_of!(Object<T>, abi)).cast()
     }
 
-    /// Hands this reference over to C code.
+    /// Gives C code a reference in place of this one, through `AHardwareBuffer_acquire` as Android does.
     pub fn into_object(self) -> *mut Object<T> {
-        std::mem::ManuallyDrop::new(self).as_object()
+        // SAFETY: this reference keeps the object alive.
+        unsafe { AHardwareBuffer_acquire(self.as_object().cast()) };
+        self.as_object()
     }
 
     fn object(&self) -> &Object<T> {
@@ -228,7 +393,8 @@ impl<T: Native> Deref for Strong<T> {
 
 impl<T: Native> Clone for Strong<T> {
     fn clone(&self) -> Self {
-        self.object().increment();
+        // SAFETY: this reference keeps the object alive.
+        unsafe { count(true, self.as_object(), ptr::null()) };
         Self(self.0)
     }
 }
@@ -236,6 +402,6 @@ impl<T: Native> Clone for Strong<T> {
 impl<T: Native> Drop for Strong<T> {
     fn drop(&mut self) {
         // SAFETY: this is the reference being given up.
-        unsafe { Object::decrement(self.as_object()) }
+        unsafe { count(false, self.as_object(), ptr::null()) }
     }
 }

@@ -63,7 +63,7 @@ fn the_window_is_borrowed_and_deleting_the_reader_abandons_it() {
         let reader = ImageReader::new(8, 8);
         assert_eq!(reader.borrowed_window(), reader.borrowed_window());
         let window = reader.window();
-        assert_eq!(window_count(&window), 2);
+        assert_eq!(window_count(&window), 3);
         window.paint_with_cpu(RED).unwrap();
         let image = next(reader.raw()).unwrap();
         drop(reader);

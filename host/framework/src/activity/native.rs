@@ -118,9 +118,7 @@ impl Activity for NativeActivity {
     }
 
     fn dispose(&self, window: &Window) {
-        if config::release() < 12 {
-            window.queue.abandon()
-        }
+        window.withdraw()
     }
 }
 

@@ -70,7 +70,6 @@ const _: () = assert!(size_of::<NativeWindowBuffer>() == 168);
 // SAFETY: `NativeWindowBuffer` is `repr(C)` and starts with the base.
 unsafe impl Native for GraphicBuffer {
     type Abi = NativeWindowBuffer;
-    const NAME: &'static str = "AHardwareBuffer";
     const MAGIC: u32 = u32::from_be_bytes(*b"_bfr");
 
     fn live() -> &'static Live {

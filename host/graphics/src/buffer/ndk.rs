@@ -25,19 +25,6 @@ extern "C" fn AHardwareBuffer_isSupported(description: Option<&Description>) -> 
 }
 
 #[no_mangle]
-extern "C" fn AHardwareBuffer_acquire(buffer: &AHardwareBuffer) {
-    buffer.increment();
-}
-
-/// # Safety
-/// The caller owns a reference to `buffer`.
-#[no_mangle]
-unsafe extern "C" fn AHardwareBuffer_release(buffer: *mut AHardwareBuffer) {
-    // SAFETY: the caller gives that reference up.
-    unsafe { AHardwareBuffer::decrement(buffer) }
-}
-
-#[no_mangle]
 extern "C" fn AHardwareBuffer_describe(
     buffer: Option<&AHardwareBuffer>,
     out: Option<Out<Description>>,

@@ -1,5 +1,6 @@
-//! `AImageReader` and `AImage`: the NDK's way to own the consumer end of a window.
+//! `AImageReader` and `AImage`, the NDK's way to own the consumer end of a window, and `AMediaCodec`.
 
+mod codec;
 mod image;
 mod listeners;
 mod reader;

@@ -7,7 +7,7 @@ use crate::buffer::description::usage;
 use crate::buffer::format::{self, of_reader, Format};
 use crate::ffi::Out;
 use crate::window::queue::{Consumer, Queue, MAX_BUFFERS};
-use crate::window::{ANativeWindow, Size, Window};
+use crate::window::{ANativeWindow, Held, Size, Window};
 use std::ffi::c_int;
 use std::ptr::null_mut;
 use std::sync::Arc;
@@ -15,7 +15,8 @@ use std::sync::Arc;
 struct AImageReader {
     size: Size,
     queue: Arc<Queue>,
-    /// The only reference there is until the program takes one: `getWindow` just lends it.
+    /// These two are the only references until the program takes one: `getWindow` just lends it.
+    _held: Held,
     window: Window,
     acquired: Arc<Acquired>,
     listeners: Listeners,
@@ -63,9 +64,11 @@ extern "C" fn AImageReader_newWithDataSpace(
         let max_acquired = max_images as u32;
         let queue =
             Queue::new(size, Consumer { format, usage, data_space, max_acquired, reads: true });
+        let window = Window::over(queue.clone());
         Ok(Box::into_raw(Box::new(AImageReader {
             size,
-            window: Window::over(queue.clone()),
+            _held: Held::new(&window),
+            window,
             queue,
             acquired: Arc::default(),
             listeners: Listeners::default(),

@@ -70,7 +70,6 @@ const _: () = assert!(size_of::<ANativeWindow>() == 192);
 // SAFETY: `ANativeWindow` is `repr(C)` and starts with the base.
 unsafe impl Native for Surface {
     type Abi = ANativeWindow;
-    const NAME: &'static str = "ANativeWindow";
     const MAGIC: u32 = u32::from_be_bytes(*b"_wnd");
 
     fn live() -> &'static Live {
@@ -149,8 +148,8 @@ unsafe extern "C" fn perform(window: Handle, code: c_int, first: usize, second: 
     let (number, size) = (first as i32, Size::new(first as i32, second as i32));
     status(|| {
         match code {
-            operation::API_CONNECT => surface.connect(Api::from_code(number)?)?,
-            operation::API_DISCONNECT => surface.disconnect(Api::from_code(number)?)?,
+            operation::API_CONNECT => surface.connect_directly(Api::from_code(number)?)?,
+            operation::API_DISCONNECT => surface.disconnect_directly(Api::from_code(number)?)?,
             operation::SET_BUFFERS_TRANSFORM => surface.request(|r| r.transform = number as u32),
             operation::SET_BUFFERS_FORMAT => surface.request(|r| r.format = number as u32),
             operation::SET_BUFFERS_DATASPACE => surface.request(|r| r.data_space = number),

@@ -12,6 +12,7 @@ use crate::buffer::description::{usage, Description};
 use crate::buffer::{Buffer, GraphicBuffer};
 use crate::ffi::Status;
 use crate::refbase::{Object, Strong};
+use abi::operation;
 use parking_lot::Mutex;
 use queue::{Consumer, Frame, Geometry, Lease, Queue};
 use std::sync::Arc;
@@ -122,14 +123,79 @@ impl Window {
     }
 
     /// Hands this reference over to C code. `as_abi` lends the same pointer.
+    ///
+    /// As in `ANativeWindow_fromSurface`, the window's own functions see one reference come and one
+    /// go, although the caller gains one.
     pub fn into_native(self) -> *mut ANativeWindow {
-        std::mem::ManuallyDrop::new(self).as_abi()
+        let window = std::mem::ManuallyDrop::new(self).as_abi();
+        // SAFETY: the reference that is handed over keeps the window alive.
+        unsafe {
+            ((*window).base.inc_ref)(window.cast());
+            ((*window).base.dec_ref)(window.cast());
+        }
+        window
+    }
+
+    /// Connects a producer through the window's `perform`, as Android's do. Gives `BAD_VALUE` if
+    /// anything is connected, and `NO_INIT` if the window is abandoned.
+    pub fn connect(&self, api: Api) -> Result<(), Status> {
+        self.perform(operation::API_CONNECT, api)
+    }
+
+    /// `BAD_VALUE` if another API is connected, `NO_INIT` if none is.
+    pub fn disconnect(&self, api: Api) -> Result<(), Status> {
+        self.perform(operation::API_DISCONNECT, api)
+    }
+
+    /// Starts the connection afresh, as Android does for a new swapchain, which ignores failures.
+    pub fn reconnect(&self, api: Api) {
+        let _ = self.disconnect(api);
+        let _ = self.connect(api);
+    }
+
+    fn perform(&self, code: i32, api: Api) -> Result<(), Status> {
+        let window = self.as_abi();
+        // SAFETY: this reference keeps the window alive, and both operations take one number.
+        Status::check(unsafe { ((*window).perform)(window, code, api as usize, 0) })
+    }
+
+    /// What becomes of a NativeActivity's window after `onNativeWindowDestroyed`. From Android 12 it
+    /// holds its own consumer, so it goes on taking frames, which nobody sees, while the app holds it.
+    pub fn withdraw(&self) {
+        if crate::config::release() < 12 {
+            self.queue.abandon();
+        }
+    }
+}
+
+/// One strong reference that is taken and dropped through the window's own functions, like Android's
+/// `sp<ANativeWindow>`.
+pub struct Held(*mut ANativeWindow);
+
+// SAFETY: a window's functions may be called from any thread.
+unsafe impl Send for Held {}
+// SAFETY: a shared `Held` gives no access to anything.
+unsafe impl Sync for Held {}
+
+impl Held {
+    pub fn new(window: &Window) -> Self {
+        let window = window.as_abi();
+        // SAFETY: the caller's reference keeps the window alive.
+        unsafe { ((*window).base.inc_ref)(window.cast()) };
+        Self(window)
+    }
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        // SAFETY: this gives up the reference that `new` took.
+        unsafe { ((*self.0).base.dec_ref)(self.0.cast()) }
     }
 }
 
 impl Surface {
-    /// `BAD_VALUE` if anything is connected, `NO_INIT` if the window is abandoned.
-    pub fn connect(&self, api: Api) -> Result<(), Status> {
+    /// Connects past `perform`, as a C++ caller of `Surface` can.
+    pub fn connect_directly(&self, api: Api) -> Result<(), Status> {
         self.connect_locked(&mut self.state.lock(), api)
     }
 
@@ -139,8 +205,7 @@ impl Surface {
         Ok(())
     }
 
-    /// `BAD_VALUE` if another API is connected, `NO_INIT` if none is.
-    pub fn disconnect(&self, api: Api) -> Result<(), Status> {
+    fn disconnect_directly(&self, api: Api) -> Result<(), Status> {
         let mut state = self.state.lock();
         self.queue.disconnect(api)?;
         *state = State {
@@ -150,12 +215,6 @@ impl Surface {
             ..State::default()
         };
         Ok(())
-    }
-
-    /// Starts the connection afresh, as Android does for a new swapchain, which ignores failures.
-    pub fn reconnect(&self, api: Api) {
-        let _ = self.disconnect(api);
-        let _ = self.connect(api);
     }
 
     /// The default size and transform hint as the producer last heard them.

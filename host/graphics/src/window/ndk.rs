@@ -4,8 +4,9 @@
 use super::abi::{operation, query};
 use super::{transform, ANativeWindow};
 use crate::ffi::{status, Status};
+use crate::refbase::NativeBase;
 use ndk_sys::{ANativeWindow_Buffer, ARect};
-use std::mem::MaybeUninit;
+use std::mem::{offset_of, MaybeUninit};
 use std::ptr::NonNull;
 
 /// A window argument, which the C caller keeps alive during the call.
@@ -41,19 +42,25 @@ impl Borrowed {
     }
 }
 
-#[no_mangle]
-extern "C" fn ANativeWindow_acquire(window: Borrowed) {
-    // SAFETY: the window is alive and starts with its base.
-    unsafe { ((*window.0.as_ptr()).base.inc_ref)(window.0.as_ptr().cast()) }
+/// Defines an export that jumps to a function in the window, as Android's do, so that this sees the
+/// return address of its caller.
+macro_rules! counting_export {
+    ($name:ident => $member:ident) => {
+        /// # Safety
+        /// The window is alive. For a release, the caller gives up a reference to it.
+        #[no_mangle]
+        #[unsafe(naked)]
+        unsafe extern "C" fn $name(window: *mut ANativeWindow) {
+            #[cfg(target_arch = "x86_64")]
+            std::arch::naked_asm!("jmp [rdi + {}]", const offset_of!(NativeBase, $member));
+            #[cfg(target_arch = "aarch64")]
+            std::arch::naked_asm!("ldr x16, [x0, {}]", "br x16", const offset_of!(NativeBase, $member));
+        }
+    };
 }
 
-/// # Safety
-/// The caller owns a reference to `window`.
-#[no_mangle]
-unsafe extern "C" fn ANativeWindow_release(window: *mut ANativeWindow) {
-    // SAFETY: the caller gives that reference up.
-    unsafe { ((*window).base.dec_ref)(window.cast()) }
-}
+counting_export!(ANativeWindow_acquire => inc_ref);
+counting_export!(ANativeWindow_release => dec_ref);
 
 #[no_mangle]
 extern "C" fn ANativeWindow_getWidth(window: Borrowed) -> i32 {
