@@ -2,8 +2,8 @@
 
 use crate::guard::{checked, contained, intercept};
 use crate::process::{self, TABLES};
-use crate::window::Connection;
-use crate::{output, stack};
+use crate::window::{is_dead, Connection};
+use crate::{ndk, output, stack};
 use mullion_rules::windows::Window;
 use mullion_rules::{Finding, Findings, Kind};
 use std::cell::Cell;
@@ -103,6 +103,7 @@ fn tell(call: &'static str, find: impl FnOnce() -> Findings) {
 
 fn check_swap(call: &'static str, display: Pointer, surface: Pointer) {
     tell(call, || {
+        TABLES.references.frames.tick();
         Vec::from_iter(TABLES.egl.check_swap(&TABLES.windows, display as u64, surface as u64))
     });
 }
@@ -122,7 +123,7 @@ fn create(
             activate(call);
             let (reporter, window) = (output::current(), Window::Android(address as u64));
             // EGL has an error of its own for these.
-            if address.is_null() || reporter.objects.is_dead_window(address as usize) {
+            if address.is_null() || is_dead(&reporter, window) {
                 return forward();
             }
             let results = |_| Some("EGL_NO_SURFACE with EGL_BAD_ALLOC");
@@ -165,7 +166,7 @@ fn activate(call: &'static str) {
     static DONE: AtomicBool = AtomicBool::new(false);
     if !DONE.load(Relaxed) && stack::is_from_app(&stack::here()) && !DONE.swap(true, Relaxed) {
         let reporter = output::current();
-        process::activate(&reporter);
+        process::activate(&reporter, ndk::watch(&reporter));
         reporter.complain(call);
     }
 }

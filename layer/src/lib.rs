@@ -1,7 +1,7 @@
 //! `libVkLayer_mullion.so`: the unsafe shell around `mullion-rules`.
 //!
-//! It has three entrances over one process-wide state: a Vulkan layer, an OpenXR API layer and an
-//! Android GLES layer. A hook decodes its arguments, asks the rules, forwards, and records.
+//! It has four entrances over one process-wide state: a Vulkan layer, an OpenXR API layer, an Android
+//! GLES layer, and hooks on the NDK. A hook decodes its arguments, asks the rules, forwards, and records.
 //! Loading the library does nothing by itself.
 
 // The file name that Android's loader searches for.
@@ -10,6 +10,7 @@
 mod egl;
 mod exit;
 mod guard;
+mod ndk;
 mod openxr;
 mod output;
 mod platform;

@@ -12,8 +12,9 @@ pub static TABLES: Lazy<Tables> = Lazy::new(|| Tables::new(output::history::HIST
 /// Whether the library has been loaded as a GLES layer, and so sees EGL's surfaces.
 pub static EGL_IS_WATCHED: AtomicBool = AtomicBool::new(false);
 
-/// Announces the layer wherever `reporter` writes, unless that has been done.
-pub fn activate(reporter: &Reporter) {
+/// Announces the layer wherever `reporter` writes, unless that has been done. `unwatched` is why the
+/// NDK's calls cannot be watched.
+pub fn activate(reporter: &Reporter, unwatched: Option<&str>) {
     exit::expect();
     let wanted = reporter.settings.reference_checks && reporter.objects.ndk().is_some();
     let counted = reporter.objects.are_counted();
@@ -22,6 +23,7 @@ pub fn activate(reporter: &Reporter) {
         ("swapchains", true),
         ("buffers", true),
         ("references", counted),
+        ("ndk", TABLES.references.is_watching()),
         ("egl", EGL_IS_WATCHED.load(Relaxed)),
     ];
     let checks: Vec<_> =
@@ -31,5 +33,11 @@ pub fn activate(reporter: &Reporter) {
             "this platform's reference counts are not where they are expected. The checks for leaked \
              and over-released buffers and windows are off; all others are active.",
         );
+    }
+    if let Some(reason) = unwatched {
+        reporter.notice(&format!(
+            "on this platform {reason}, so the app's NDK calls are not watched. Leaked exports and \
+             over-releases are still found from the counts."
+        ));
     }
 }

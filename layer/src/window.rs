@@ -1,8 +1,10 @@
 //! Connecting a surface to a window, which Vulkan and EGL do alike.
 
 use crate::output::{Reporter, Results};
+use crate::platform::scope::Scope;
 use crate::process::{EGL_IS_WATCHED, TABLES};
 use crate::stack;
+use mullion_rules::references::{Counted, Standing};
 use mullion_rules::swapchains::WindowSize;
 use mullion_rules::windows::{explain_refusal, Claim, Holder, Refused, Window};
 use mullion_rules::{Code, Finding, Findings, Kind};
@@ -18,6 +20,7 @@ thread_local! {
 /// A surface on its way to the platform. Dropping it gives the window back.
 pub struct Connection<'a> {
     reporter: &'a Reporter,
+    call: &'static str,
     window: Window,
     claim: Claim<'static>,
     holder: Arc<Holder>,
@@ -41,6 +44,7 @@ impl<'a> Connection<'a> {
             reporter.judge(call, results, findings)?;
             return Ok(Self {
                 reporter,
+                call,
                 window,
                 claim: windows.join(window, &holder),
                 holder,
@@ -59,13 +63,13 @@ impl<'a> Connection<'a> {
         findings.extend(cause);
         reporter.judge(call, results, findings)?;
         let claim = claim.unwrap_or_else(|| windows.join(window, &holder));
-        Ok(Self { reporter, window, claim, holder, explained })
+        Ok(Self { reporter, call, window, claim, holder, explained })
     }
 
     /// Forwards a creation that may make another surface on the same window.
     pub fn enclose<R>(&self, forward: impl FnOnce() -> R) -> R {
         let outer = ENCLOSING.replace(Some(self.window));
-        let result = forward();
+        let result = Scope::Driver.run(forward);
         ENCLOSING.set(outer);
         result
     }
@@ -79,6 +83,12 @@ impl<'a> Connection<'a> {
             },
             Window::Vi(_) => None,
         });
+        let site = &self.holder.identity.created;
+        if let Window::Android(address) = self.window {
+            if TABLES.references.is_watching() && stack::is_from_app(site) {
+                self.reporter.tell(self.call, TABLES.record_window_used(address, site));
+            }
+        }
         self.holder
     }
 
@@ -97,11 +107,19 @@ impl<'a> Connection<'a> {
     }
 }
 
+/// Whether a pointer is certainly not a live window. The book of references knows a live one from
+/// here on.
+pub fn is_dead(reporter: &Reporter, window: Window) -> bool {
+    let Window::Android(address) = window else { return false };
+    let window = Counted::Window(address);
+    TABLES.references.standing(window, || reporter.objects.look(window)) == Standing::Dead
+}
+
 /// The size of any window. One that the layer does not keep alive is looked at first, since the
 /// program may have freed it.
 pub fn size_if_alive(reporter: &Reporter, window: Option<Window>) -> WindowSize {
     let Some(window @ Window::Android(address)) = window else { return WindowSize::Unknown };
-    if !TABLES.windows.is_pinned(window) && reporter.objects.is_dead_window(address as usize) {
+    if !TABLES.windows.is_pinned(window) && is_dead(reporter, window) {
         return WindowSize::Unknown;
     }
     // SAFETY: it is pinned or has just been found alive.

@@ -150,6 +150,8 @@ pub trait FindingExt {
     fn site(&self, role: &str) -> &Site;
     /// The call site with this role is in `function`.
     fn assert_site(&self, role: &str, function: &str) -> &Self;
+    /// The call site with this role has this line as its innermost one in `file`.
+    fn assert_line(&self, role: &str, file: &str, line: usize) -> &Self;
 }
 
 impl FindingExt for Finding {
@@ -193,6 +195,16 @@ impl FindingExt for Finding {
             Some(site) => site,
             None => panic!("no site is {role:?} in {self:#?}"),
         }
+    }
+
+    #[track_caller]
+    fn assert_line(&self, role: &str, file: &str, line: usize) -> &Self {
+        let frames = &self.site(role).frames;
+        let mut sources = frames.iter().filter_map(|frame| frame.source.as_ref());
+        let found =
+            sources.find_map(|source| source.split_once(&format!("{file}:"))?.1.split(':').next());
+        assert_eq!(found, Some(&*line.to_string()), "the line of {role:?} in {self:#?}");
+        self
     }
 
     #[track_caller]

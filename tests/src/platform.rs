@@ -83,3 +83,16 @@ pub fn is_intercepted(gpu: &Gpu, command: &CStr) -> bool {
     let function = function.unwrap_or_else(|| panic!("there is no {command:?}"));
     library_of(function as usize) == "libVkLayer_mullion.so"
 }
+
+/// Runs `work` in a forked child, which has to get to its end.
+pub fn in_child(work: impl FnOnce()) {
+    // SAFETY: the child runs only `work`, and leaves without the parent's exit handlers.
+    unsafe {
+        let (child, mut status) = (libc::fork(), -1);
+        if child == 0 {
+            work();
+            libc::_exit(0);
+        }
+        assert_eq!((libc::waitpid(child, &mut status, 0), status), (child, 0));
+    }
+}

@@ -66,14 +66,29 @@ pub fn mullion_path(option: &str) -> PathBuf {
 /// Compiles a C file into the scratch directory, with the host platform's header and libraries at
 /// hand. `arguments` are for the compiler, such as `-lvulkan` and `-landroid`.
 pub fn compile_c(source: impl AsRef<Path>, arguments: &[&str]) -> PathBuf {
+    compile(source.as_ref(), arguments, || {
+        let mut compiler = Command::new("cc");
+        compiler.args(["-g", "-Wall", "-Wextra", "-Werror"]);
+        compiler
+            .arg("-I")
+            .arg(mullion_path("--include"))
+            .arg("-L")
+            .arg(mullion_path("--libraries"));
+        compiler
+    })
+}
+
+/// Likewise, for x86-64 Android.
+pub fn compile_android(source: impl AsRef<Path>, arguments: &[&str]) -> PathBuf {
+    compile(source.as_ref(), arguments, || Command::new(repository().join("scripts/android-cc")))
+}
+
+fn compile(source: &Path, arguments: &[&str], compiler: impl FnOnce() -> Command) -> PathBuf {
     let source = repository().join(source);
     let output = crate::scratch().join(source.file_stem().expect("a file name"));
     if !crate::replay::is_child() {
-        let mut compiler = Command::new("cc");
-        compiler.args(["-g", "-Wall", "-Wextra", "-Werror"]).arg(&source).arg("-o").arg(&output);
-        compiler.arg("-I").arg(mullion_path("--include"));
-        compiler.arg("-L").arg(mullion_path("--libraries")).args(arguments);
-        stdout_of(&mut compiler).unwrap_or_else(|error| panic!("{error}"));
+        stdout_of(compiler().arg(&source).arg("-o").arg(&output).args(arguments))
+            .unwrap_or_else(|error| panic!("{error}"));
     }
     output
 }

@@ -14,6 +14,7 @@ pub fn scenario() -> Scenario {
         wrapper: Vec::new(),
         on_host: true,
         may_end_early: false,
+        may_panic: false,
         limit: Duration::from_secs(120),
     }
 }
@@ -26,6 +27,7 @@ pub struct Scenario {
     wrapper: Vec<OsString>,
     on_host: bool,
     may_end_early: bool,
+    may_panic: bool,
     limit: Duration,
 }
 
@@ -80,6 +82,11 @@ impl Scenario {
         Self { may_end_early: true, ..self }
     }
 
+    /// For a program whose own checks may fail once it has made its mistake.
+    pub fn may_panic(self) -> Self {
+        Self { may_panic: true, ..self }
+    }
+
     /// How long the program may take before it counts as hung.
     pub fn limit(self, limit: Duration) -> Self {
         Self { limit, ..self }
@@ -104,6 +111,7 @@ impl Scenario {
             );
         match Progress::load() {
             Progress::Started | Progress::Finished if self.may_end_early => outcome,
+            Progress::Panicked if self.may_panic => outcome,
             Progress::Finished if outcome.status < 128 => outcome,
             Progress::Finished => panic!("the program crashed while exiting\n{outcome}"),
             Progress::Started => panic!("the program crashed or exited early\n{outcome}"),

@@ -67,6 +67,15 @@ fn the_second_surface_is_refused_and_both_call_sites_are_named() {
 }
 
 #[test]
+fn the_borrowed_camera_buffer_is_named_at_its_release_and_crashes_without_the_layer() {
+    let program = compile_c("examples/c/borrowed_buffer.c", &["-lvulkan", "-lmediandk"]);
+    let outcome = scenario().run_program(&program, &[]);
+    let finding = &outcome.assert_status(1).findings[0];
+    finding.assert_call("AHardwareBuffer_release").assert_blocked().assert_site("lent", "on_frame");
+    assert!(scenario().no_layer().run_program(&program, &[]).status > 128);
+}
+
+#[test]
 fn the_stretched_picture_is_a_warning() {
     let outcome = example("bug-stretched");
     let finding = outcome.assert_success().only("MULLION-extent-stretched");

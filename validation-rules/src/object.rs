@@ -12,6 +12,9 @@ pub enum Kind {
     HardwareBuffer,
     /// The exported references to one buffer, as a holder in the history.
     Export,
+    /// Likewise, the program's other references to one window or buffer.
+    Reference,
+    ImageReader,
     Instance,
     Device,
     Surface,
@@ -32,6 +35,8 @@ impl Kind {
             Self::ViWindow => "nn::vi::NativeWindowHandle",
             Self::HardwareBuffer => "AHardwareBuffer",
             Self::Export => "export",
+            Self::Reference => "reference",
+            Self::ImageReader => "AImageReader",
             Self::Instance => "VkInstance",
             Self::Device => "VkDevice",
             Self::Surface => "VkSurfaceKHR",

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 use std::cell::Cell;
 use std::hash::Hash;
 use std::ops::Deref;
-use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU16, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 const SHARDS: usize = 64;
@@ -64,6 +64,21 @@ impl<V: Clone, K: Eq + Hash + Copy> HandleTable<V, K> {
     pub fn values(&self) -> Vec<V> {
         self.map.iter().map(|entry| entry.clone()).collect()
     }
+}
+
+/// A number that is never given twice, and is never 0. Each thread counts in a range of its own.
+pub(crate) fn next_serial() -> u64 {
+    const RANGE: u64 = 1 << 16;
+    static RANGES: AtomicU64 = AtomicU64::new(0);
+    thread_local! {
+        static LAST: Cell<u64> = const { Cell::new(RANGE - 1) };
+    }
+    let next = match LAST.get() + 1 {
+        end if end.is_multiple_of(RANGE) => RANGES.fetch_add(RANGE, Relaxed) + 1,
+        next => next,
+    };
+    LAST.set(next);
+    next
 }
 
 const FILTER_BITS: u32 = 15;

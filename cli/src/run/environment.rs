@@ -25,9 +25,14 @@ pub fn configure(command: &mut Command, options: &Options, bundle: &Bundle, driv
         .env("VK_ICD_FILENAMES", driver)
         .env("XR_RUNTIME_JSON", bundle.openxr_runtime())
         .env("XR_API_LAYER_PATH", prepend(bundle.openxr_layers(), &openxr_layers));
-    for list in ["LD_LIBRARY_PATH", "MULLION_HOST_LAYER_PATH"] {
-        command.env(list, prepend(bundle.libraries(), &env::var_os(list).unwrap_or_default()));
-    }
+    let inherited = |list| env::var_os(list).unwrap_or_default();
+    command.env("LD_LIBRARY_PATH", prepend(bundle.libraries(), &inherited("LD_LIBRARY_PATH")));
+    // Whoever turns the layer off, and enables it by a property, may bring another build of it.
+    let layers = match inherited("MULLION_HOST_LAYER_PATH") {
+        own if options.no_layer && !own.is_empty() => prepend(own, bundle.libraries().as_ref()),
+        own => prepend(bundle.libraries(), &own),
+    };
+    command.env("MULLION_HOST_LAYER_PATH", layers);
     for (key, value) in &options.settings {
         command.env(variable_for(key), value);
     }

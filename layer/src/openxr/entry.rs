@@ -167,7 +167,7 @@ unsafe extern "system" fn create_instance(
     };
     *INSTANCE.write() = Some(instance.clone());
     checked(CALL, || {
-        process::activate(&instance.reporter);
+        process::activate(&instance.reporter, crate::ndk::watch(&instance.reporter));
         // SAFETY: the chain is valid, and the type says what each structure is.
         let chained = unsafe { find(info.next, xr::DebugUtilsMessengerCreateInfoEXT::TYPE) };
         chained.into_iter().for_each(|info| messengers::listen(0, info));

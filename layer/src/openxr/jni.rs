@@ -1,8 +1,11 @@
 //! From a Java `Surface` to its `ANativeWindow`. No Java reference is created or deleted.
 
 use crate::platform::ndk;
-use crate::platform::pins::Objects;
+use crate::platform::objects::Objects;
+use crate::platform::scope::Scope;
+use crate::process::TABLES;
 use jni_sys::{jobject, JNIEnv, JavaVM, JNI_EDETACHED, JNI_OK, JNI_VERSION_1_6};
+use mullion_rules::references::Counted;
 use mullion_rules::windows::Window;
 use mullion_rules::Pin;
 use std::ffi::c_void;
@@ -56,9 +59,11 @@ impl Vm {
             if (**env).ExceptionCheck?(env) != 0 {
                 return None;
             }
-            let window = Some(from_surface(env, surface) as usize).filter(|&window| window != 0)?;
+            let window = Scope::Own.run(|| from_surface(env, surface)) as usize;
+            let counted = Counted::Window(Some(window as u64).filter(|&window| window != 0)?);
+            TABLES.references.standing(counted, || objects.look(counted));
             let pin = objects.pin_window(window, true);
-            (ndk.release_window)(window);
+            Scope::Own.run(|| (ndk.release_window)(window));
             Some((Window::Android(window as u64), pin?))
         })
     }

@@ -3,7 +3,7 @@
 use super::outlets::Outlets;
 use super::tally::{Admission, Tally, MUTED, SUPPRESSED};
 use super::{c_text, history, Listeners, Message, OPENXR_LISTENERS};
-use crate::platform::pins::Objects;
+use crate::platform::objects::Objects;
 use crate::platform::properties::System;
 use crate::stack::{self, now_us, Naming};
 use mullion_report::{message_number, Event, Origin, Severity};

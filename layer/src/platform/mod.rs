@@ -1,10 +1,13 @@
 //! What the layer asks of Android itself. It is the same code on Linux, where these libraries are
 //! either provided or missing.
 
-mod counts;
+pub mod counts;
+mod life;
 pub mod ndk;
+pub mod objects;
 pub mod peek;
-pub mod pins;
+mod pins;
 pub mod properties;
+pub mod scope;
 
 pub use peek::peek;

@@ -1,13 +1,18 @@
 //! The NDK's window and buffer calls, looked up at run time so that the layer loads without them.
 
-use super::counts::{self, BufferClass, Counter};
+use super::counts::{self, State};
+use super::life::{Weak, WeakCalls};
+use super::scope::Scope;
 use ash::vk::Extent2D;
 use libloading::Library;
 use mullion_rules::buffers::Description;
+use mullion_rules::references::{Counted, Life};
 use mullion_rules::swapchains::WindowSize;
 use ndk_sys::{AHardwareBuffer, AHardwareBuffer_Desc, ANativeWindow};
 use once_cell::sync::{Lazy, OnceCell};
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void, CStr};
+
+pub const NATIVE_WINDOW: &str = "libnativewindow.so";
 
 /// Acquires or releases a buffer or window.
 pub type Reference = unsafe extern "C" fn(usize);
@@ -24,7 +29,12 @@ pub struct Ndk {
     pub release_window: Reference,
     width: WindowQuery,
     height: WindowQuery,
-    buffer_class: OnceCell<Option<BufferClass>>,
+    layout: OnceCell<Option<Layout>>,
+}
+
+/// The proof that this platform's counts are where they are expected.
+pub struct Layout {
+    pub weak: Option<WeakCalls>,
 }
 
 /// Looks a function up in a system library, which then stays loaded.
@@ -41,8 +51,38 @@ pub unsafe fn system_function<F: Copy>(library: &str, name: &str) -> Option<F> {
     }
 }
 
+/// The address of a function in a library that is loaded already, and then stays so. Otherwise 0.
+pub fn loaded_function(library: &CStr, name: &CStr) -> usize {
+    // SAFETY: nothing is loaded, so nothing runs.
+    let open = || unsafe { libc::dlopen(library.as_ptr(), libc::RTLD_NOW | libc::RTLD_NOLOAD) };
+    let handle = Scope::Own.run(open);
+    // SAFETY: the handle has just been opened.
+    unsafe { quiet_symbol((!handle.is_null()).then_some(handle), name) }
+}
+
+/// The address that a call of this name would get by default. 0 if there is none.
+pub fn default_function(name: &CStr) -> usize {
+    // SAFETY: that handle is always valid.
+    unsafe { quiet_symbol(Some(libc::RTLD_DEFAULT), name) }
+}
+
+/// Leaves no error behind for the program's `dlerror`.
+///
+/// # Safety
+/// The handle is one that `dlsym` takes.
+unsafe fn quiet_symbol(handle: Option<*mut c_void>, name: &CStr) -> usize {
+    // SAFETY: as the caller promises.
+    unsafe {
+        let address = handle.map_or(0, |handle| libc::dlsym(handle, name.as_ptr()) as usize);
+        if address == 0 {
+            libc::dlerror();
+        }
+        address
+    }
+}
+
 fn load() -> Option<Ndk> {
-    const LIBRARY: &str = "libnativewindow.so";
+    const LIBRARY: &str = NATIVE_WINDOW;
     // SAFETY: the fields have the types of the NDK's headers, with `usize` for a pointer.
     unsafe {
         Some(Ndk {
@@ -54,7 +94,7 @@ fn load() -> Option<Ndk> {
             release_window: system_function(LIBRARY, "ANativeWindow_release")?,
             width: system_function(LIBRARY, "ANativeWindow_getWidth")?,
             height: system_function(LIBRARY, "ANativeWindow_getHeight")?,
-            buffer_class: OnceCell::new(),
+            layout: OnceCell::new(),
         })
     }
 }
@@ -73,12 +113,35 @@ pub fn from_surface() -> Option<FromSurface> {
 
 impl Ndk {
     /// `None` unless the counts of this platform pass the self-test.
-    pub(super) fn counted_buffers(&self) -> Option<BufferClass> {
-        *self.buffer_class.get_or_init(|| self.self_test())
+    pub(super) fn layout(&'static self) -> Option<&'static Layout> {
+        self.layout.get_or_init(|| self.self_test()).as_ref()
     }
 
-    /// Watches the count of a private buffer go 1, 2, 1.
-    fn self_test(&self) -> Option<BufferClass> {
+    /// Watches both counts of a private buffer go 1, 2, 1, and a weak reference outlive it.
+    fn self_test(&'static self) -> Option<Layout> {
+        let tested = self.with_private_buffer(|buffer| {
+            let State::Alive(counter) = counts::of_buffer(buffer) else { return None };
+            // SAFETY: the buffer is alive throughout, and has just shown itself to be a `RefBase`.
+            unsafe {
+                let first = counter.read_both();
+                (self.acquire_buffer)(buffer);
+                let second = counter.read_both();
+                (self.release_buffer)(buffer);
+                let follows = [first, second, counter.read_both()] == [[1, 1], [2, 2], [1, 1]];
+                follows.then(|| {
+                    let calls = WeakCalls::find()?;
+                    let weak = Weak::new(Counted::Buffer(buffer as u64), calls, self);
+                    (weak.counter() == counter && counter.read_both() == [1, 2])
+                        .then_some((calls, weak))
+                })
+            }
+        });
+        let weak = tested??.filter(|(_, weak)| weak.count() == 0);
+        Some(Layout { weak: weak.map(|(calls, _)| calls) })
+    }
+
+    /// Gives a buffer that nobody else knows to a self-test.
+    pub fn with_private_buffer<T>(&self, test: impl FnOnce(usize) -> T) -> Option<T> {
         let description = AHardwareBuffer_Desc {
             width: 1,
             height: 1,
@@ -92,23 +155,13 @@ impl Ndk {
         };
         let mut buffer = std::ptr::null_mut();
         // SAFETY: the buffer is this function's own, and is alive until the last line.
-        unsafe {
-            if (self.allocate)(&description, &mut buffer) != 0 {
-                return None;
-            }
-            let address = buffer as usize;
-            let follows = |counter: Counter| {
-                let first = counter.read();
-                (self.acquire_buffer)(address);
-                let second = counter.read();
-                (self.release_buffer)(address);
-                [first, second, counter.read()] == [1, 2, 1]
-            };
-            let passed = counts::of_buffer(address).is_some_and(follows);
-            let class = BufferClass::of(address).filter(|_| passed);
-            (self.release_buffer)(address);
-            class
-        }
+        Scope::Own.run(|| unsafe {
+            ((self.allocate)(&description, &mut buffer) == 0).then(|| {
+                let result = test(buffer as usize);
+                (self.release_buffer)(buffer as usize);
+                result
+            })
+        })
     }
 
     /// # Safety

@@ -1,14 +1,19 @@
 //! Reads through a pointer that may be dead, by having the kernel do the reading.
 
-use std::io::Error;
+use std::io::{Error, Result};
 use std::mem::size_of;
 
 const WORD: usize = size_of::<usize>();
 
 /// The `N` words at an address, or `None` if they are not readable memory.
 pub fn peek<const N: usize>(address: usize) -> Option<[usize; N]> {
+    try_peek(address).ok()?
+}
+
+/// An error means that the kernel could not be asked, which says nothing of the address.
+pub fn try_peek<const N: usize>(address: usize) -> Result<Option<[usize; N]>> {
     if address == 0 || !address.is_multiple_of(WORD) {
-        return None;
+        return Ok(None);
     }
     let mut words = [0; N];
     // The kernel takes no pointer tags for another process, and treats this one like any other.
@@ -18,36 +23,25 @@ pub fn peek<const N: usize>(address: usize) -> Option<[usize; N]> {
     // SAFETY: `local` is `words`. The kernel checks `remote` and answers EFAULT for a bad address.
     let mut read = unsafe { libc::process_vm_readv(libc::getpid(), &local, 1, &remote, 1, 0) };
     if read < 0 && Error::last_os_error().raw_os_error() != Some(libc::EFAULT) {
-        read = through_pipe(untagged, &mut words);
+        read = through_pipe(address, &mut words)?;
     }
-    (read == (N * WORD) as isize).then_some(words)
-}
-
-/// Whether the 32 bits at an address are readable and equal `expected`. A third of the cost of
-/// [`peek`], and it takes no lock on the address space.
-pub fn holds(address: usize, expected: u32) -> bool {
-    const COMPARE: i32 = libc::FUTEX_CMP_REQUEUE | libc::FUTEX_PRIVATE_FLAG;
-    let (wake, requeue) = (0usize, 0usize);
-    // SAFETY: asked to wake and move no waiter, the kernel only compares. It checks the address.
-    unsafe {
-        libc::syscall(libc::SYS_futex, address, COMPARE, wake, requeue, address, expected) == 0
-    }
+    Ok((read == (N * WORD) as isize).then_some(words))
 }
 
 /// For sandboxes and emulators without `process_vm_readv`.
-fn through_pipe(address: usize, words: &mut [usize]) -> isize {
+fn through_pipe(address: usize, words: &mut [usize]) -> Result<isize> {
     let mut ends = [0; 2];
     // SAFETY: `write` checks its source as above, and `read` fills at most `words` from the few
     // bytes just written. Both descriptors are this function's own.
     unsafe {
         if libc::pipe2(ends.as_mut_ptr(), libc::O_CLOEXEC | libc::O_NONBLOCK) != 0 {
-            return -1;
+            return Err(Error::last_os_error());
         }
         libc::write(ends[1], address as *const _, size_of_val(words));
         let read = libc::read(ends[0], words.as_mut_ptr().cast(), size_of_val(words));
         libc::close(ends[0]);
         libc::close(ends[1]);
-        read
+        Ok(read)
     }
 }
 
@@ -62,11 +56,9 @@ mod tests {
         assert_eq!(peek(address), Some(live));
         assert_eq!(peek::<2>(0x1000), None);
 
-        assert_eq!([holds(address, 7), holds(address, 9), holds(0x1000, 0)], [true, false, false]);
-
         let mut words = [0; 2];
-        assert_eq!(through_pipe(address, &mut words), 2 * WORD as isize);
+        assert_eq!(through_pipe(address, &mut words).unwrap(), 2 * WORD as isize);
         assert_eq!(words, live);
-        assert_eq!(through_pipe(0x1000, &mut words), -1);
+        assert_eq!(through_pipe(0x1000, &mut words).unwrap(), -1);
     }
 }

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 const WORD: usize = size_of::<usize>();
 const MAX_FRAMES: usize = 24;
-const REMEMBERED_WALKS: usize = 16;
+const REMEMBERED_WALKS: usize = 32;
 /// How far below a frame its return address is searched for.
 const SEARCH_WORDS: usize = 512;
 /// On arm64 a saved return address has a signature in its upper bits.
@@ -32,20 +32,13 @@ thread_local! {
     static WALKS: RefCell<VecDeque<Walk>> = const { RefCell::new(VecDeque::new()) };
 }
 
-/// # Safety
-/// `address` lies in a live frame of this thread's stack, and tag checks are suspended.
-unsafe fn stack_word(address: usize) -> usize {
-    // SAFETY: the caller's promise. The read is volatile since the compiler does not own the slot.
-    unsafe { (address as *const usize).read_volatile() }
-}
-
 impl Walk {
     fn is_current(&self, bottom: usize) -> bool {
         self.bottom == bottom
-            && tags::unchecked(|| {
+            && tags::unchecked(|stack| {
                 // SAFETY: each slot is read only once all those below it have matched, which shows
                 // that the frame holding it is there again.
-                self.slots.iter().all(|&(address, word)| unsafe { stack_word(address) } == word)
+                self.slots.iter().all(|&(address, word)| unsafe { stack.word(address) } == word)
             })
     }
 }
@@ -86,7 +79,7 @@ fn unwind(bottom: usize) -> (Arc<Stack>, Option<Vec<(usize, usize)>>) {
             return false;
         }
         if top > bottom {
-            let slot = tags::unchecked(|| find_slot(floor, top, address));
+            let slot = tags::unchecked(|stack| find_slot(stack, floor, top, address));
             slots = slots.take().zip(slot).map(|(mut slots, slot)| {
                 slots.push(slot);
                 slots
@@ -105,12 +98,17 @@ fn unwind(bottom: usize) -> (Arc<Stack>, Option<Vec<(usize, usize)>>) {
 }
 
 /// Finds where the frame between `floor` and `top` keeps the address it returns to.
-fn find_slot(floor: usize, top: usize, return_address: usize) -> Option<(usize, usize)> {
+fn find_slot(
+    stack: &tags::Unchecked,
+    floor: usize,
+    top: usize,
+    return_address: usize,
+) -> Option<(usize, usize)> {
     let below_top = (1..=SEARCH_WORDS).filter_map(|words| top.checked_sub(words * WORD));
     below_top
         .take_while(|&address| address >= floor)
         // SAFETY: the unwinder has just reported this range as a frame.
-        .map(|address| (address, unsafe { stack_word(address) }))
+        .map(|address| (address, unsafe { stack.word(address) }))
         // The lowest bit of a return address selects Thumb on 32-bit Arm.
         .find(|(_, word)| word & ADDRESS_MASK | 1 == return_address & ADDRESS_MASK | 1)
 }

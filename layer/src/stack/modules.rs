@@ -24,11 +24,31 @@ pub struct Listed<'a> {
     pub bias: usize,
     pub segments: &'a [Segment],
     /// How many modules the process has ever loaded. Android has this from release 11.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub loads: Option<u64>,
 }
 
-impl Listed<'_> {
+impl<'a> Listed<'a> {
+    pub fn name(&self) -> &'a [u8] {
+        self.path.rsplit(|&byte| byte == b'/').next().unwrap_or_default()
+    }
+
+    /// Whether these bytes lie in one of its readable segments.
+    pub fn maps(&self, address: usize, size: usize) -> bool {
+        self.segments.iter().any(|segment| {
+            let addresses = self.addresses(segment);
+            (segment.p_type == libc::PT_LOAD && segment.p_flags & libc::PF_R != 0)
+                && addresses.contains(&address)
+                && size <= addresses.end - address
+        })
+    }
+
+    /// One of the linker's tables, which nothing writes to once the module is loaded.
+    pub fn table(&self, address: usize, size: usize) -> Option<&'a [u8]> {
+        // SAFETY: the bytes are mapped and readable for as long as the module is listed.
+        self.maps(address, size)
+            .then(|| unsafe { std::slice::from_raw_parts(address as *const u8, size) })
+    }
+
     pub fn addresses(&self, segment: &Segment) -> Range<usize> {
         let start = self.bias.wrapping_add(segment.p_vaddr as usize);
         start..start.wrapping_add(segment.p_memsz as usize)
@@ -42,7 +62,8 @@ impl Listed<'_> {
     }
 }
 
-type Visitor<'a> = &'a mut dyn FnMut(&Listed<'_>);
+/// It says whether to stop.
+type Visitor<'a> = &'a mut dyn FnMut(&Listed<'_>) -> bool;
 
 /// # Safety
 /// `info` is as `dl_iterate_phdr` gives it, with `size` bytes, and `visitor` points to a [`Visitor`].
@@ -68,16 +89,32 @@ unsafe extern "C" fn decode(
         };
         // Unwinding through the linker would leave its lock held.
         let visit = std::panic::AssertUnwindSafe(|| (*visitor.cast::<Visitor>())(&listed));
-        std::panic::catch_unwind(visit).is_err().into()
+        std::panic::catch_unwind(visit).map_or(-1, c_int::from)
     }
 }
 
 /// `visit` runs under the linker's lock, so it must not load, look up or unwind.
 pub fn each(mut visit: impl FnMut(&Listed<'_>)) {
-    let mut visitor: Visitor = &mut visit;
+    until(&mut |listed| {
+        visit(listed);
+        false
+    });
+}
+
+/// Runs `work` with the count of loads, while no module comes or goes. It may call [`each`].
+pub fn while_locked<R: Default>(mut work: impl FnMut(Option<u64>) -> R) -> R {
+    let mut result = R::default();
+    until(&mut |listed| {
+        result = work(listed.loads);
+        true
+    });
+    result
+}
+
+fn until(mut visitor: Visitor<'_>) {
     // SAFETY: `decode` gets the visitor that it expects, for the length of this call.
-    let panicked = unsafe { libc::dl_iterate_phdr(Some(decode), (&raw mut visitor).cast()) };
-    assert!(panicked == 0, "the list of modules could not be read");
+    let last = unsafe { libc::dl_iterate_phdr(Some(decode), (&raw mut visitor).cast()) };
+    assert!(last >= 0, "the list of modules could not be read");
 }
 
 pub fn loaded() -> Vec<Module> {
@@ -121,7 +158,8 @@ mod tests {
         let mut storage = [0u64; 16];
         let info = storage.as_mut_ptr().wrapping_byte_add(4).cast::<libc::dl_phdr_info>();
         let mut seen = None;
-        let mut visitor: Visitor = &mut |it| seen = Some((it.path.to_vec(), it.bias, it.loads));
+        let mut visitor: Visitor =
+            &mut |it| seen.replace((it.path.to_vec(), it.bias, it.loads)).is_some();
         // SAFETY: the storage has room for the structure, whose zeros are an empty list of segments.
         unsafe {
             (&raw mut (*info).dlpi_addr).write_unaligned(0x7000);

@@ -10,7 +10,7 @@ use super::{forward, layer_settings, text, texts};
 use crate::guard::{checked, contained};
 use crate::output::{self, Reporter};
 use crate::process::{self, TABLES};
-use crate::stack;
+use crate::{ndk, stack};
 use ash::vk::{self, Handle};
 use mullion_settings::Mode;
 use std::sync::Arc;
@@ -106,7 +106,7 @@ unsafe fn try_create(
         output::make_current(&reporter);
         callbacks.with_chained(&reporter, || {
             checked(CALL, || {
-                process::activate(&reporter);
+                process::activate(&reporter, ndk::watch(&reporter));
                 reporter.complain(CALL);
             })
         });

@@ -101,6 +101,7 @@ impl Device {
                 self.after_present(record, (position, index), [own, result], is_due);
             }
         }
+        TABLES.references.frames.tick();
         if let [Some(first), ..] = records {
             if self.has_hardware_buffers {
                 self.patrol(first.presents());

@@ -10,6 +10,7 @@ use crate::process::TABLES;
 use ash::vk;
 use mullion_rules::catalogue::memory as rules;
 use mullion_rules::parameters::{check_type, null};
+use mullion_rules::references::{Counted, Standing};
 use mullion_rules::resources::{
     check_properties_chain, check_usage_query, BufferFacts, Passed, HARDWARE_BUFFER,
 };
@@ -66,7 +67,7 @@ pub unsafe extern "system" fn buffer_properties(
         } else {
             // SAFETY: where the layer cannot tell, the program has to keep the buffer alive during the call.
             let passed = unsafe { device.inspect(CALL, buffer as u64) };
-            findings.extend(passed.check(&rules::QUERY_BUFFER, "buffer", buffer as u64));
+            findings.extend(passed.check(&TABLES, &rules::QUERY_BUFFER, "buffer", buffer as u64));
         }
         if output.is_null() {
             findings.push(null(&rules::QUERY_OUTPUT, "pProperties"));
@@ -105,17 +106,25 @@ impl Device {
     ///
     /// # Safety
     /// Where counts are unreadable, the buffer is alive.
-    pub(super) unsafe fn inspect(&self, call: &'static str, buffer: u64) -> Passed {
+    pub(super) unsafe fn inspect(&self, call: &'static str, address: u64) -> Passed {
         let mut findings = Findings::new();
-        let known = TABLES.buffers.audit(buffer, &mut findings);
+        let known = TABLES.buffers.audit(address, &mut findings);
         self.reporter().tell(call, findings);
-        match known {
-            Some(known) if known.dead => Passed::Released,
-            Some(known) if self.reporter().objects.ndk().is_some() => {
-                Passed::Live(known.description)
+        let (objects, buffer) = (self.reporter().objects, Counted::Buffer(address));
+        let Some(ndk) = objects.ndk() else { return Passed::Unknown };
+        if known.is_some_and(|known| known.dead) {
+            return Passed::Released;
+        }
+        match TABLES.references.standing(buffer, || objects.look(buffer)) {
+            Standing::Alive { description: Some(description), lent } => {
+                Passed::Live { description, lent }
             }
-            // SAFETY: as the caller promises.
-            _ => unsafe { self.reporter().objects.inspect_buffer(buffer as usize) },
+            Standing::Dead => Passed::NotABuffer,
+            _ => {
+                // SAFETY: it has just been found alive, or the caller promises so.
+                let description = unsafe { ndk.describe(address as usize) };
+                Passed::Live { description, lent: false }
+            }
         }
     }
 

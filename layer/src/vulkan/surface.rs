@@ -7,10 +7,11 @@ use super::instance::Instance;
 use crate::guard::intercept;
 use crate::process::TABLES;
 use crate::stack;
-use crate::window::Connection;
+use crate::window::{is_dead, Connection};
 use ash::vk::{self, Handle};
 use mullion_rules::catalogue::{surface as rules, Rule};
 use mullion_rules::parameters::{check_allocator, null};
+use mullion_rules::references::Counted;
 use mullion_rules::surfaces::{Platform, Surface, ANDROID, VI};
 use mullion_rules::windows::Window;
 use mullion_rules::{Finding, Findings, Identity, Kind};
@@ -111,7 +112,7 @@ unsafe fn create(
         Ok(connection) => connection,
         Err(code) => return vk::Result::refused(code),
     };
-    let result = forward();
+    let result = connection.enclose(forward);
     // SAFETY: as the caller promises.
     match (result, unsafe { output.as_ref() }) {
         (vk::Result::SUCCESS, Some(surface)) => {
@@ -140,12 +141,14 @@ fn check_window(instance: &Instance, platform: &Platform, window: Window) -> Opt
         Window::Android(_) if TABLES.windows.is_pinned(window) => {
             TABLES.windows.check_alive(window)
         }
-        Window::Android(address) => {
-            instance.reporter.objects.is_dead_window(address as usize).then(|| {
-                dead(&format!("{address:#x}, which has been freed or is not an ANativeWindow"))
-                    .about(window.object())
-            })
-        }
+        Window::Android(address) => is_dead(&instance.reporter, window).then(|| {
+            let (book, counted) = (&TABLES.references, Counted::Window(address));
+            let why = match book.was_released(counted) {
+                true => "whose last reference has been released",
+                false => "which has been freed or is not an ANativeWindow",
+            };
+            book.cite(counted, dead(&format!("{address:#x}, {why}")).about(window.object()))
+        }),
     }
 }
 

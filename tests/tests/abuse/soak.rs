@@ -38,7 +38,7 @@ fn a_soak_is_silent_and_stays_flat() {
         soak(&shared, rounds..rounds + 4);
         let (heap, descriptors) = (heap_in_use(), open_descriptors());
         soak(&shared, 0..rounds);
-        assert_eq!((live_buffers(), live_windows(), open_descriptors()), (0, 1, descriptors));
+        assert_eq!((live_buffers(), live_windows(), open_descriptors()), (0, 0, descriptors));
         println!("heap: {heap} bytes before, {} after", heap_in_use());
         assert!(heap_in_use() < heap + 256 * 1024);
     });

@@ -1,27 +1,40 @@
 //! Reading counts from Android's own `RefBase`, and from a layout that is not `RefBase`'s.
 
 use crate::{LEAKED, OVER_RELEASED};
-use libloading::Library;
+use libloading::os::unix::Library;
 use mullion_tests::compile_c;
 use mullion_tests::prelude::*;
 use std::mem::forget;
+use std::process::Command;
+
+const ANDROIDS_TOKEN: &str = "AHardwareBuffer_acquire";
 
 /// Runs `program` with a buffer and a window that Debian's `libutils` counts.
 fn on_real_refbase(
+    token: &str,
     program: impl FnOnce(&Gpu, HardwareBuffer, Window, &dyn Fn() -> i32),
 ) -> Outcome {
     let libutils = format!("/usr/lib/{}-linux-gnu/android", std::env::consts::ARCH);
     let (search, run_path) = (format!("-L{libutils}"), format!("-Wl,-rpath,{libutils}"));
     let options =
         ["-shared", "-fPIC", "-fno-rtti", "-isystem/usr/include/android", &search, &run_path];
-    let libraries = ["-Wl,-soname,libnativewindow.so,-Bsymbolic", "-lutils", "-lstdc++"];
-    let source = "tests/tests/references/real_refbase.cpp";
+    let is_androids = token == ANDROIDS_TOKEN;
+    let token = format!("-DTOKEN={token}");
+    let libraries = [&token, "-Wl,-soname,libnativewindow.so,-Bsymbolic", "-lutils", "-lstdc++"];
+    let source = "tests/tests/references/c/real_refbase.cpp";
     let library = compile_c(source, &[&options[..], &libraries].concat());
+    let twin = scratch().join("libandroid.so");
+    let mut linker = Command::new("cc");
+    linker.args(["-shared", "-Wl,-soname,libandroid.so,--no-as-needed"]).arg(&library);
+    assert!(twin.exists() || linker.arg("-o").arg(&twin).status().unwrap().success());
     scenario().idle_below().run(|| {
-        // SAFETY: the types are those in the source. From here on, the name `libnativewindow.so`
-        // gives this library, which stays loaded.
+        // SAFETY: the types are those in the source. From here on, Android's names give these two
+        // libraries, which stay loaded. Bound lazily, the first gets the host platform's `RefBase`.
         let (window, alive) = unsafe {
-            let library = Box::leak(Box::new(Library::new(library).unwrap()));
+            let binding =
+                if is_androids { libc::RTLD_NOW | libc::RTLD_DEEPBIND } else { libc::RTLD_LAZY };
+            let library = Box::leak(Box::new(Library::open(Some(library), binding).unwrap()));
+            forget(Library::new(twin).unwrap());
             let new_window = library.get::<extern "C" fn() -> _>(b"new_window").unwrap();
             let alive = *library.get::<extern "C" fn() -> i32>(b"objects_alive").unwrap();
             (Window::from_raw(new_window()), alive)
@@ -38,7 +51,7 @@ fn import<'a>(gpu: &'a Gpu, buffer: &HardwareBuffer) -> Owned<'a, vk::DeviceMemo
 
 #[test]
 fn a_correct_program_on_the_real_refbase_is_silent_and_its_buffer_is_freed() {
-    let outcome = on_real_refbase(|gpu, buffer, window, alive| {
+    let outcome = on_real_refbase(ANDROIDS_TOKEN, |gpu, buffer, window, alive| {
         let _surface = gpu.instance.surface(&window).unwrap();
         let memory = import(gpu, &buffer);
         drop((gpu.export(*memory).unwrap(), buffer));
@@ -46,23 +59,28 @@ fn a_correct_program_on_the_real_refbase_is_silent_and_its_buffer_is_freed() {
         drop(memory);
         assert_eq!(alive(), 1);
     });
-    assert!(outcome.assert_silent().checks().contains(&"references".into()));
+    assert!(outcome.assert_silent().checks().contains(&"ndk".into()), "{outcome}");
 }
 
 #[test]
-fn leaks_and_over_releases_show_in_the_real_refbase() {
-    let leak = on_real_refbase(|gpu, buffer, _, _| {
-        forget((gpu.export(*import(gpu, &buffer)).unwrap(), buffer))
-    });
-    leak.only(LEAKED).assert_mentions(&["1 exported reference"]);
+fn leaks_and_over_releases_show_in_the_real_refbase_whether_or_not_its_calls_can_be_watched() {
+    for (token, notices) in [(ANDROIDS_TOKEN, 0), ("nullptr", 1)] {
+        let leak = on_real_refbase(token, |gpu, buffer, _, _| {
+            forget((gpu.export(*import(gpu, &buffer)).unwrap(), buffer, Instance::new()))
+        });
+        leak.only(LEAKED).assert_mentions(&["1 exported reference"]);
+        assert_eq!(leak.notices().len(), notices, "{leak}");
+        assert_eq!(leak.checks().contains(&"ndk".into()), notices == 0);
 
-    let over_release = on_real_refbase(|gpu, buffer, window, _| {
-        let (_memory, _surface) = (import(gpu, &buffer), gpu.instance.surface(&window).unwrap());
-        over_release_buffer(buffer.raw());
-        over_release_window(window.raw());
-        drop((buffer, window));
-    });
-    over_release.assert_ids(&["MULLION-window-over-released", OVER_RELEASED]);
+        let over_release = on_real_refbase(token, |gpu, buffer, window, _| {
+            let _holders = (import(gpu, &buffer), gpu.instance.surface(&window).unwrap());
+            over_release_buffer(buffer.raw());
+            over_release_window(window.raw());
+            drop((buffer, window));
+        });
+        over_release.one("MULLION-window-over-released");
+        over_release.one(OVER_RELEASED);
+    }
 }
 
 fn leak_and_break_other_rules() {

@@ -1,17 +1,18 @@
 //! Exports that are never released.
 
-use crate::{drivers, linked_and_looked_up, LEAKED};
+use crate::{counting, drivers_both_ways, linked_and_looked_up, LEAKED};
 use mullion_tests::prelude::*;
 use std::mem::forget;
 
 #[test]
 fn a_missing_release_is_found_whether_it_is_linked_or_looked_up() {
-    for outcome in linked_and_looked_up("1") {
+    let run = |releases| [scenario(), counting()].map(|it| linked_and_looked_up(&it, releases));
+    for outcome in run("1").as_flattened() {
         let finding = outcome.assert_status(1).only(LEAKED).assert_call("exit");
         finding.assert_mentions(&["2 exported references", "1 buffer", "4096 bytes"]);
         finding.assert_severity(Severity::Error).assert_site("exported", "share_frame");
     }
-    for outcome in linked_and_looked_up("3") {
+    for outcome in run("3").as_flattened() {
         outcome.assert_silent();
     }
 }
@@ -23,7 +24,7 @@ fn send_to_encoder(gpu: &Gpu) {
 
 #[test]
 fn a_growing_leak_is_reported_in_a_program_that_never_exits() {
-    for driver in drivers() {
+    for driver in drivers_both_ways() {
         let outcome = driver.may_end_early().run(|| {
             let gpu = Gpu::for_buffers();
             for _ in 0..100 {
@@ -53,7 +54,7 @@ fn exporting_the_same_memory_each_frame_is_a_growing_leak_too() {
 
 #[test]
 fn a_buffer_may_outlive_its_memory_device_and_instance() {
-    for driver in drivers() {
+    for driver in drivers_both_ways() {
         let outcome = driver.run(|| {
             let gpu = Gpu::for_buffers();
             let frame = gpu.export(*gpu.exportable_image(8, 8).unwrap().memory).unwrap();

@@ -1,6 +1,6 @@
 //! Random correct programs, followed by a model that shares nothing with the layer.
 
-use crate::{drivers, LEAKED, OVER_RELEASED};
+use crate::{counting, drivers_both_ways, LEAKED, OVER_RELEASED};
 use mullion_tests::prelude::*;
 use mullion_tests::{Fault, RandomProgram};
 
@@ -19,7 +19,7 @@ fn run(scenario: &Scenario, seed: u64, fault: Option<Fault>) -> Outcome {
 
 #[test]
 fn random_correct_programs_are_silent() {
-    for (driver, seeds) in drivers().iter().zip([0..12, 12..18, 18..24]) {
+    for (driver, seeds) in drivers_both_ways().zip([0..6, 6..9, 9..12, 12..18, 18..21, 21..24]) {
         for seed in seeds {
             run(&driver.clone().mode("strict"), seed, None).assert_silent();
         }
@@ -35,6 +35,6 @@ fn one_fault_among_correct_steps_is_found_and_nothing_else_is() {
         (Fault::SecondSwapchain, "MULLION-swapchain-in-use"),
     ];
     for (seed, (fault, id)) in (100..120).zip(faults.into_iter().cycle()) {
-        run(&scenario(), seed, Some(fault)).only(id);
+        run(&if seed < 108 { counting() } else { scenario() }, seed, Some(fault)).only(id);
     }
 }

@@ -1,13 +1,18 @@
 //! More releases than references.
 
-use crate::{drivers, linked_and_looked_up, OVER_RELEASED};
+use crate::{counting, drivers_both_ways, linked_and_looked_up, OVER_RELEASED};
 use mullion_tests::prelude::*;
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
 #[test]
 fn an_extra_release_is_found_whether_it_is_linked_or_looked_up() {
-    for outcome in linked_and_looked_up("5") {
+    for outcome in linked_and_looked_up(&scenario(), "5") {
+        for finding in &outcome.assert_status(1).assert_ids(&[OVER_RELEASED; 2]).findings {
+            finding.assert_call("AHardwareBuffer_release").assert_site("exported", "share_frame");
+        }
+    }
+    for outcome in linked_and_looked_up(&counting(), "5") {
         let finding = outcome.assert_status(1).only(OVER_RELEASED).assert_call("vkFreeMemory");
         finding.assert_mentions(&["2 times too often", "VkDeviceMemory"]);
         finding.assert_site("last exported", "share_frame");
@@ -16,7 +21,7 @@ fn an_extra_release_is_found_whether_it_is_linked_or_looked_up() {
 
 #[test]
 fn the_gpu_can_still_use_a_buffer_that_was_released_twice() {
-    for driver in drivers() {
+    for driver in drivers_both_ways() {
         let outcome = driver.run(|| {
             let (gpu, photo) = (Gpu::for_buffers(), HardwareBuffer::rgba(8, 8));
             photo.fill(BLUE);
@@ -28,13 +33,13 @@ fn the_gpu_can_still_use_a_buffer_that_was_released_twice() {
             drop(gpu);
             assert_eq!(live_buffers(), 0);
         });
-        outcome.only(OVER_RELEASED).assert_mentions(&["1 time too often", "8x8"]);
+        outcome.only(OVER_RELEASED).assert_mentions(&["8x8"]);
     }
 }
 
 #[test]
 fn releasing_ones_own_reference_right_after_the_import_is_silent() {
-    for driver in drivers() {
+    for driver in drivers_both_ways() {
         let outcome = driver.run(|| {
             let gpu = Gpu::for_buffers();
             let texture = gpu.import_image(&HardwareBuffer::rgba(8, 8)).unwrap();
@@ -48,7 +53,7 @@ fn releasing_ones_own_reference_right_after_the_import_is_silent() {
 
 #[test]
 fn a_program_that_only_draws_is_told_at_its_next_present() {
-    let outcome = scenario().run(|| {
+    let outcome = counting().run(|| {
         let (gpu, window) = (Gpu::for_buffers(), Window::new(8, 8));
         let surface = gpu.instance.surface(&window).unwrap();
         let swapchain = gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap();
@@ -63,12 +68,14 @@ fn a_program_that_only_draws_is_told_at_its_next_present() {
 
 #[test]
 fn an_export_released_twice_after_its_memory_is_gone_is_reported() {
-    let outcome = scenario().run(|| {
+    let program = || {
         let gpu = Gpu::for_buffers();
         let frame = gpu.export(*gpu.exportable_blob(64).unwrap().memory).unwrap();
         drop(gpu);
         over_release_buffer(frame.raw());
-    });
+    };
+    scenario().run(program).only(OVER_RELEASED).assert_call("AHardwareBuffer_release");
+    let outcome = counting().run(program);
     outcome.only(OVER_RELEASED).assert_call("exit").assert_mentions(&["used after it was freed"]);
 }
 
@@ -121,7 +128,7 @@ fn import_while_acquiring<'a>(
 
 #[test]
 fn a_reference_taken_during_an_import_is_not_mistaken_for_the_drivers() {
-    for driver in drivers() {
+    for driver in drivers_both_ways() {
         let outcome = driver.run(|| {
             let gpu = Gpu::for_buffers();
             drop(gpu.import_blob(&HardwareBuffer::blob(64)).unwrap());

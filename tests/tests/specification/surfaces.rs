@@ -162,9 +162,10 @@ fn a_pointer_that_is_not_a_live_window_never_reaches_the_platform() {
         let strangers: [*mut c_void; 4] =
             [freed.cast(), buffer.raw().cast(), zeros.as_mut_ptr().cast(), unmapped];
         for stranger in strangers {
+            let why = if stranger == freed.cast() { "released" } else { "not an ANativeWindow" };
             case(
                 "VUID-VkAndroidSurfaceCreateInfoKHR-window-01248",
-                &[&format!("pCreateInfo->window is {stranger:p}"), "not an ANativeWindow"],
+                &[&format!("pCreateInfo->window is {stranger:p}"), why],
                 [right.with(|info| info.window = stranger), right],
                 Creation::create_and_destroy,
             );

@@ -5,15 +5,17 @@ use mullion_tests::prelude::*;
 const OVER_RELEASED: &str = "MULLION-window-over-released";
 
 #[test]
-fn taking_the_surfaces_reference_is_reported_at_the_next_frame_and_survived() {
-    let outcome = scenario().run(|| {
+fn taking_the_surfaces_reference_is_reported_and_survived() {
+    let program = || {
         let (gpu, window) = (Gpu::for_windows(), Window::new(8, 8));
         let surface = gpu.instance.surface(&window).unwrap();
         let swapchain = gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap();
         over_release_window(window.raw());
         drop(window);
         crate::draw(&gpu, *swapchain, crate::MANY_FRAMES);
-    });
+    };
+    scenario().run(program).only(OVER_RELEASED).assert_call("ANativeWindow_release");
+    let outcome = scenario().set("ndk_hooks", "false").run(program);
     let finding = outcome.only(OVER_RELEASED).assert_call("vkQueuePresentKHR");
     finding.assert_mentions(&["1 time too often", "VkSurfaceKHR"]).site("surface created");
 }
@@ -53,7 +55,7 @@ fn the_layer_lets_go_of_windows_that_are_done_with() {
         let instance = Instance::new();
         for _ in 0..1000 {
             drop(instance.surface(&Window::new(8, 8)).unwrap());
-            assert!(live_windows() <= 1, "{}", live_windows());
+            assert_eq!(live_windows(), 0);
         }
     });
     outcome.assert_silent();

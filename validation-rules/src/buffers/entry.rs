@@ -17,10 +17,14 @@ pub(crate) struct Taken {
     pub count: Option<i32>,
     /// They may all be another thread's, so nobody is accused when they go.
     pub doubtful: bool,
+    /// The program only borrowed the buffer, from a reader or from Java.
+    pub lent: bool,
 }
 
-struct Hold {
-    memory: Arc<Identity>,
+pub(super) struct Hold {
+    pub memory: Arc<Identity>,
+    pub added: i32,
+    pub lent: bool,
     /// Whether the driver was seen to take a reference. Some keep only a duplicated handle.
     referenced: bool,
 }
@@ -36,9 +40,11 @@ pub(super) struct Entry {
     pub pinned: Pinned,
     /// It came from outside, so it has owners that Vulkan knows nothing of.
     imported: bool,
-    holds: Vec<Hold>,
+    pub holds: Vec<Hold>,
     /// The sum of `referenced` over `holds`.
     driver_references: i32,
+    /// The sum of `lent` over `holds`.
+    borrowings: i32,
     /// Memory objects that the driver is freeing at this moment.
     detaching: u32,
     /// The references that are neither exports nor the one of each memory object.
@@ -60,6 +66,7 @@ impl Entry {
             imported,
             holds: Vec::new(),
             driver_references: 0,
+            borrowings: 0,
             detaching: 0,
             base: 0,
             debts: Vec::new(),
@@ -79,14 +86,23 @@ impl Entry {
     }
 
     /// One export of a buffer whose memory lives is ordinary use, however many such buffers there are.
-    pub fn suspects(&self) -> i32 {
+    pub fn suspect_exports(&self) -> i32 {
         (self.owed - i32::from(!self.is_orphan())).max(0)
+    }
+
+    pub fn suspects(&self) -> i32 {
+        self.suspect_exports() + self.borrowings
+    }
+
+    pub fn spare(&self) -> Option<i32> {
+        Some(self.pinned.pin.others()? - self.driver_references)
     }
 
     pub fn attach(&mut self, memory: &Arc<Identity>, taken: Taken) {
         let added = taken.count.unwrap_or(0).max(0);
         let referenced = added > 0 && !taken.doubtful;
-        self.holds.push(Hold { memory: memory.clone(), referenced });
+        self.holds.push(Hold { memory: memory.clone(), added, lent: taken.lent, referenced });
+        self.borrowings += i32::from(taken.lent);
         self.driver_references += i32::from(referenced);
         self.base += added - i32::from(referenced);
     }
@@ -97,7 +113,9 @@ impl Entry {
         if let Some(position) =
             self.holds.iter().rposition(|hold| Arc::ptr_eq(&hold.memory, memory))
         {
-            let referenced = i32::from(self.holds.remove(position).referenced);
+            let hold = self.holds.remove(position);
+            let referenced = i32::from(hold.referenced);
+            self.borrowings -= i32::from(hold.lent);
             self.driver_references -= referenced;
             self.base += referenced;
         }
@@ -110,9 +128,10 @@ impl Entry {
         }
     }
 
-    pub fn owe(&mut self, site: CallSite) {
+    /// `follow` is false if the export's release is somebody else's to watch for.
+    pub fn owe(&mut self, site: CallSite, follow: bool) {
         // Without the count, no release would ever be noticed.
-        if self.pinned.pin.others().is_some() {
+        if follow && self.pinned.pin.others().is_some() {
             self.owed += 1;
             match self.debts.last_mut() {
                 Some(debt) if debt.site.stack.addresses == site.stack.addresses => debt.count += 1,

@@ -1,101 +1,57 @@
-//! Exports that are never released: a warning while the leak grows, and the account at exit.
+//! What the counts show to be piling up: exports, and imports of buffers that their owner has dropped.
 
-use super::{Description, Ledger};
-use crate::catalogue::reference::LEAKED;
-use crate::finding::counted;
-use crate::{CallSite, Finding, Findings, Kind};
-use std::collections::BTreeMap;
+use super::Ledger;
+use crate::references::piles::{Class, Pile, Piles, Share};
+use crate::{Findings, Kind};
 use std::sync::atomic::Ordering::Relaxed;
 
-/// Suspect references from one call site before the first warning. Pools are smaller than this.
-pub(super) const FIRST_WARNING: i64 = 64;
-/// How much a leak must grow before it is reported again.
-const GROWTH: i64 = 16;
-
-/// For each call site that has been warned about, the size of its leak then.
-pub(super) type Growth = BTreeMap<Box<[usize]>, i64>;
-
-/// What one call site has left unreleased.
-struct Leak {
-    site: CallSite,
-    example: (u64, Description),
-    references: i64,
-    suspects: i64,
-    buffers: i64,
-    bytes: u64,
-    /// The buffer counted last, since one may have several debts from the same site.
-    counted_last: u64,
-}
-
-impl Leak {
-    fn finding(&self, when: &str) -> Finding {
-        let (address, description) = self.example;
-        let object = Kind::HardwareBuffer.with(address);
-        let such_as = if self.buffers == 1 { "It is" } else { "One is" };
-        let message = format!(
-            "{} from one call site {} {when}, keeping {} and {} bytes ({:.1} MiB) alive. {such_as} {object} ({description}).",
-            counted(self.references, "exported reference"),
-            if self.references == 1 { "is" } else { "are" },
-            counted(self.buffers, "buffer"),
-            self.bytes,
-            self.bytes as f64 / f64::from(1 << 20),
-        );
-        LEAKED.broken(message).about(object).at("exported", &self.site)
-    }
-}
-
 impl Ledger {
-    fn leaks_by_site(&self) -> Vec<Leak> {
-        let mut leaks = BTreeMap::new();
-        for entry in self.entries.iter() {
-            let (buffer, description) = (*entry.key(), entry.pinned.description);
-            let mut ordinary = entry.owed - entry.suspects();
-            for debt in &entry.debts {
-                let leak = leaks.entry(debt.site.stack.addresses.clone()).or_insert_with(|| Leak {
-                    site: debt.site.clone(),
-                    example: (buffer, description),
-                    references: 0,
-                    suspects: 0,
-                    buffers: 0,
-                    bytes: 0,
-                    counted_last: 0,
+    fn piles(&self) -> Piles {
+        let mut piles = Piles::default();
+        for entry in self.entries.iter().filter(|entry| entry.owed > 0 || entry.suspects() > 0) {
+            let buffer = *entry.key();
+            let mut add = |class, role, site, size, suspects| {
+                let object = (Kind::HardwareBuffer.with(buffer), Some(entry.pinned.description));
+                piles.add(Share {
+                    class,
+                    role,
+                    site,
+                    object,
+                    size,
+                    suspects,
+                    spread: Default::default(),
                 });
-                leak.references += i64::from(debt.count);
-                leak.suspects += i64::from(debt.count - std::mem::take(&mut ordinary));
-                if std::mem::replace(&mut leak.counted_last, buffer) != buffer {
-                    leak.buffers += 1;
-                    leak.bytes = leak.bytes.saturating_add(description.bytes());
+            };
+            let mut ordinary = entry.owed - entry.suspect_exports();
+            for debt in &entry.debts {
+                let suspects = debt.count - std::mem::take(&mut ordinary);
+                add(Class::Exports, "exported", &debt.site, debt.count, suspects);
+            }
+            let drivers: i32 = entry.holds.iter().map(|hold| hold.added).sum();
+            let others = entry.pinned.pin.others();
+            if others.is_some_and(|others| others <= drivers + self.book.owed(buffer)) {
+                for hold in entry.holds.iter().filter(|hold| hold.lent) {
+                    add(Class::Imports, "imported", &hold.memory.created, 1, 1);
                 }
             }
         }
-        leaks.into_values().collect()
+        piles
     }
 
-    /// Counts the leaks whenever the estimate has grown enough, which keeps the cost per export constant.
     pub(crate) fn check_growth(&self, findings: &mut Findings) {
-        let due = self.next_leak_audit.load(Relaxed);
-        if self.suspects.load(Relaxed) < due
-            || self.next_leak_audit.swap(i64::MAX, Relaxed) == i64::MAX
-        {
-            return;
-        }
-        findings.extend(self.audit_all());
-        let leaks = self.leaks_by_site();
-        let mut warned = self.growth.lock();
-        for leak in leaks {
-            let threshold =
-                warned.get(&leak.site.stack.addresses).map_or(FIRST_WARNING, |size| size * GROWTH);
-            if leak.suspects >= threshold {
-                warned.insert(leak.site.stack.addresses.clone(), leak.suspects);
-                findings
-                    .push(leak.finding("not released so far, and the number is growing").warning());
-            }
-        }
         let suspects = self.suspects.load(Relaxed);
-        self.next_leak_audit.store(FIRST_WARNING.max(suspects + 8 + suspects / 4), Relaxed);
+        if suspects > 0 && self.growth.is_due(suspects) {
+            findings.extend(self.audit_all());
+            findings.extend(self.growth.growing(self.piles()).iter().map(Pile::growing));
+        }
     }
 
-    pub(crate) fn leaks_at_exit(&self) -> Findings {
-        self.leaks_by_site().iter().map(|leak| leak.finding("still not released at exit")).collect()
+    pub(crate) fn check_exit(&self) -> Findings {
+        let reconcile = |buffer| self.update(buffer, |entry| self.reconcile(buffer, entry))?;
+        let mut findings: Findings =
+            self.entries.keys().into_iter().filter_map(reconcile).collect();
+        let piles = self.growth.left_at_exit(self.piles(), &self.book.frames);
+        findings.extend(piles.iter().map(Pile::at_exit));
+        findings
     }
 }

@@ -1,8 +1,9 @@
-//! The ledger of hardware buffers: who holds each one, and what the program still owes.
+//! The ledger of the hardware buffers that Vulkan memory holds, kept from their real counts alone.
 //!
-//! Releases are never seen, only their effect on the real count. A buffer's references are split
-//! into the layer's pin, one for each memory object, the exports that are still owed, and the rest.
-//! Where a change of the count could be read two ways, the ledger takes the one that accuses nobody.
+//! A buffer's references are split into the layer's pin, one for each memory object, the exports
+//! that are still owed, and the rest. Where a change of the count could be read two ways, the ledger
+//! takes the one that accuses nobody. While the NDK's calls are watched, the
+//! [book of references](crate::references) follows the exports, and the ledger is its safety net.
 
 mod description;
 mod entry;
@@ -14,12 +15,12 @@ pub use description::Description;
 pub use entry::Pinned;
 pub(crate) use entry::Taken;
 
-use crate::table::HandleTable;
-use crate::{CallSite, Findings, History, Identity, Kind};
+use crate::references::piles::Growth;
+use crate::references::{Book, Counted};
+use crate::table::{next_serial, HandleTable};
+use crate::{CallSite, Finding, Findings, History, Identity, Kind, Object};
 use entry::Entry;
-use parking_lot::Mutex;
-use std::cell::Cell;
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::sync::Arc;
 use watch::Watched;
 
@@ -29,10 +30,10 @@ const FRAMES_PER_PATROL: u64 = 4;
 pub struct Ledger {
     entries: HandleTable<Entry>,
     watch: watch::Watch,
-    /// An upper estimate of the exports that look leaked, which decides when to count them.
+    /// An upper estimate of the exports and imports that look leaked, which decides when to count them.
     suspects: AtomicI64,
-    growth: Mutex<leaks::Growth>,
-    next_leak_audit: AtomicI64,
+    growth: Growth,
+    book: Arc<Book>,
     history: History,
 }
 
@@ -51,13 +52,13 @@ pub struct Known {
 }
 
 impl Ledger {
-    pub(crate) fn new(history: History) -> Self {
+    pub(crate) fn new(history: History, book: Arc<Book>) -> Self {
         Self {
             entries: HandleTable::default(),
             watch: watch::Watch::default(),
             suspects: AtomicI64::new(0),
-            growth: Mutex::default(),
-            next_leak_audit: AtomicI64::new(leaks::FIRST_WARNING),
+            growth: Growth::default(),
+            book,
             history,
         }
     }
@@ -75,16 +76,30 @@ impl Ledger {
             self.suspects.fetch_add((entry.suspects() - suspects).into(), Relaxed);
         }
         if (entry.owed > 0) != owing {
-            self.history
-                .note(!owing, || (Kind::HardwareBuffer.with(buffer), Kind::Export.with(buffer)));
+            self.note(!owing, buffer, || {
+                (Kind::Export.with(buffer), entry.debts.last().map(|debt| debt.site.clone()))
+            });
         }
         result
+    }
+
+    fn note(&self, held: bool, buffer: u64, holder: impl FnOnce() -> (Object, Option<CallSite>)) {
+        self.history.note_with(held, || {
+            let (holder, site) = holder();
+            let serial = self.book.serial(Counted::Buffer(buffer)).unwrap_or(0);
+            ((Kind::HardwareBuffer.with(buffer), holder), serial, site)
+        });
+    }
+
+    #[inline]
+    fn reconcile(&self, buffer: u64, entry: &mut Entry) -> Option<Finding> {
+        Some(self.book.cite_once(Counted::Buffer(buffer), entry.reconcile(buffer)?))
     }
 
     /// Brings a buffer's account up to date, if it has one.
     pub fn audit(&self, buffer: u64, findings: &mut Findings) -> Option<Known> {
         self.update(buffer, |entry| {
-            findings.extend(entry.reconcile(buffer));
+            findings.extend(self.reconcile(buffer, entry));
             let others = entry.pinned.pin.others();
             let dead = entry.is_orphan() && others.is_some_and(|others| others <= 0);
             Known { description: entry.pinned.description, dead, others }
@@ -93,6 +108,11 @@ impl Ledger {
 
     pub(crate) fn others(&self, buffer: u64) -> Option<i32> {
         self.entries.get(&buffer)?.pinned.pin.others()
+    }
+
+    /// The references that are neither the layer's nor provably the driver's, while memory holds it.
+    pub(crate) fn spare(&self, buffer: u64) -> Option<i32> {
+        self.entries.get(&buffer).filter(|entry| !entry.is_orphan())?.spare()
     }
 
     /// Records that a memory object holds a buffer.
@@ -113,7 +133,10 @@ impl Ledger {
         if let Some(serial) = serial {
             self.watch.add((buffer, serial), |watched| self.revisit(watched, findings));
         }
-        self.history.note(true, || (Kind::HardwareBuffer.with(buffer), memory.object()));
+        self.note(true, buffer, || (memory.object(), Some(memory.created.clone())));
+        if taken.lent {
+            self.check_growth(findings);
+        }
     }
 
     /// Records an export. The layer adds its reference if `supply` is set.
@@ -122,7 +145,7 @@ impl Ledger {
             if supply {
                 entry.pinned.pin.add_reference();
             }
-            entry.owe(site);
+            entry.owe(site, !self.book.is_watching());
         });
     }
 
@@ -139,11 +162,11 @@ impl Ledger {
         findings: &mut Findings,
     ) -> Option<Freeing> {
         let others_before = self.update(buffer, |entry| {
-            findings.extend(entry.reconcile(buffer));
+            findings.extend(self.reconcile(buffer, entry));
             entry.begin_detach(memory);
             entry.pinned.pin.others()
         })?;
-        self.history.note(false, || (Kind::HardwareBuffer.with(buffer), memory.object()));
+        self.note(false, buffer, || (memory.object(), None));
         Some(Freeing { buffer, others_before })
     }
 
@@ -151,7 +174,7 @@ impl Ledger {
     pub fn finish_free(&self, Freeing { buffer, others_before }: Freeing, findings: &mut Findings) {
         let state = self.update(buffer, |entry| {
             entry.finish_detach(others_before);
-            findings.extend(entry.reconcile(buffer));
+            findings.extend(self.reconcile(buffer, entry));
             (entry.serial, entry.is_orphan())
         });
         if let Some((serial, true)) = state {
@@ -165,7 +188,7 @@ impl Ledger {
     fn visit(&self, buffer: u64, serial: Option<u64>, findings: &mut Findings) -> bool {
         let settled = self.update(buffer, |entry| {
             serial.is_none_or(|serial| serial == entry.serial).then(|| {
-                findings.extend(entry.reconcile(buffer));
+                findings.extend(self.reconcile(buffer, entry));
                 entry.is_settled()
             })
         });
@@ -206,13 +229,4 @@ impl Ledger {
         });
         findings
     }
-}
-
-/// A number that is never given twice. Each thread counts in a range of its own.
-fn next_serial() -> u64 {
-    static THREADS: AtomicU64 = AtomicU64::new(0);
-    thread_local! {
-        static NEXT: Cell<u64> = Cell::new(THREADS.fetch_add(1, Relaxed) << 40);
-    }
-    NEXT.replace(NEXT.get() + 1)
 }

@@ -26,6 +26,8 @@ pub struct Allocation {
 pub struct Import<P: FnOnce() -> Pinned> {
     /// By how much its count rose during the call.
     pub added: Option<i32>,
+    /// The program only borrowed it.
+    pub lent: bool,
     pub pin: P,
 }
 
@@ -126,13 +128,13 @@ const PROBATION: u8 = 8;
 impl Device {
     /// Some drivers keep only a duplicated handle. With those, a rise of the count during an import
     /// is another thread's doing. A driver that is consistent causes no write here.
-    fn judge_import(&self, added: Option<i32>) -> Taken {
+    fn judge_import(&self, added: Option<i32>, lent: bool) -> Taken {
         let before = self.import_probation.load(Relaxed);
         let after = if added > Some(0) { before.saturating_sub(1) } else { PROBATION };
         if after != before {
             self.import_probation.store(after, Relaxed);
         }
-        Taken { count: added, doubtful: before > 0 }
+        Taken { count: added, doubtful: before > 0, lent }
     }
 }
 
@@ -160,7 +162,7 @@ impl Tables {
             self.buffers.attach(
                 buffer,
                 &memory.identity,
-                device.judge_import(import.added),
+                device.judge_import(import.added, import.lent),
                 true,
                 import.pin,
                 findings,

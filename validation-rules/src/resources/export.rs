@@ -6,6 +6,7 @@ use crate::catalogue::memory::{EXPORT_HANDLE, EXPORT_UNBOUND, NOT_EXPORTABLE};
 use crate::catalogue::reference::{DRIVER_REFERENCE, IDENTITY};
 use crate::catalogue::Rule;
 use crate::finding::named;
+use crate::references::{Counted, Sight, Source};
 use crate::{CallSite, Device, Finding, Findings, Kind, Tables};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::Arc;
@@ -20,6 +21,7 @@ pub trait ExportDriver {
     /// The whole strong count, with any pin.
     fn count(&self, buffer: u64) -> Option<i32>;
     fn pin(&self, buffer: u64) -> Pinned;
+    fn look(&self, buffer: u64) -> Sight;
     /// Whether the layer is to make up for a driver that breaks this rule.
     fn repairs(&self, rule: &'static Rule) -> bool;
 }
@@ -116,7 +118,7 @@ impl Export {
                     ledger.attach(
                         returned,
                         &memory.identity,
-                        Taken { count: held, doubtful: false },
+                        Taken { count: held, doubtful: false, lent: false },
                         false,
                         || driver.pin(returned),
                         findings,
@@ -142,20 +144,27 @@ impl Export {
             findings.push(self.wrong_buffer(buffer, returned, repair));
             if repair {
                 driver.release(returned);
-                ledger.owe(buffer, site, true);
+                ledger.owe(buffer, site.clone(), true);
                 result = buffer;
             }
         } else if referenced {
-            ledger.owe(buffer, site, false);
+            ledger.owe(buffer, site.clone(), false);
         } else {
             let repair = driver.repairs(&DRIVER_REFERENCE);
             findings.push(self.no_reference(buffer, repair));
             match repair {
-                true => ledger.owe(buffer, site, true),
+                true => ledger.owe(buffer, site.clone(), true),
                 false => ledger.forgive(buffer),
             }
         }
-        ledger.check_growth(findings);
+        if tables.references.is_watching() {
+            let (object, look) = (Counted::Buffer(result), || driver.look(result));
+            findings.extend(
+                tables.record_reference(object, Source::Exported, site, look).unwrap_or_default(),
+            );
+        } else {
+            ledger.check_growth(findings);
+        }
         result
     }
 

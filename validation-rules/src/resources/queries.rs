@@ -5,13 +5,18 @@ use crate::buffers::Description;
 use crate::catalogue::memory::*;
 use crate::catalogue::Rule;
 use crate::parameters::check_chain;
-use crate::{Finding, Findings, Kind};
+use crate::references::Counted;
+use crate::{Finding, Findings, Kind, Tables};
 use ash::vk::{self, StructureType as Type};
 
 /// What could be told, safely, about a pointer that should be a hardware buffer.
 #[derive(Clone, Copy, Debug)]
 pub enum Passed {
-    Live(Description),
+    /// `lent` says that the program only borrowed it.
+    Live {
+        description: Description,
+        lent: bool,
+    },
     /// The NDK's libraries are not there to ask.
     Unknown,
     /// Only the layer's pin keeps it from being freed.
@@ -22,28 +27,38 @@ pub enum Passed {
 impl Passed {
     pub fn description(self) -> Option<Description> {
         match self {
-            Self::Live(description) => Some(description),
+            Self::Live { description, .. } => Some(description),
             _ => None,
         }
     }
 
-    pub fn check(self, rule: &'static Rule, path: &str, address: u64) -> Option<Finding> {
+    pub fn check(
+        self,
+        tables: &Tables,
+        rule: &'static Rule,
+        path: &str,
+        address: u64,
+    ) -> Option<Finding> {
         let object = Kind::HardwareBuffer.with(address);
         let dead = |why| {
-            rule.member(path, format!("{address:#x}, {why}"), "a live AHardwareBuffer").help(
+            let finding = rule.member(path, format!("{address:#x}, {why}"), "a live AHardwareBuffer").help(
                 "Hold a reference to the buffer until the call returns. One from an AImage lives only as long as that image.",
-            )
+            );
+            tables.references.cite(Counted::Buffer(address), finding)
         };
         let finding = match self {
+            Self::NotABuffer if !tables.references.was_released(Counted::Buffer(address)) => {
+                dead("which has been freed or is something else")
+            }
+            Self::NotABuffer => dead("which has been freed: its last reference has been released"),
             Self::Released => dead("whose last reference has been released"),
-            Self::NotABuffer => dead("which has been freed or is something else"),
-            Self::Live(buffer) if buffer.lacks_gpu_usage() => {
+            Self::Live { description: buffer, .. } if buffer.lacks_gpu_usage() => {
                 let actual = format!("{object} ({buffer}) with usage {:#x}", buffer.usage);
                 rule.member(path, actual, "a buffer with an AHARDWAREBUFFER_USAGE_GPU_* bit")
                     .help("Allocate the buffer, or create its AImageReader, with GPU_SAMPLED_IMAGE, GPU_FRAMEBUFFER or GPU_DATA_BUFFER usage.")
                     .survivable()
             }
-            Self::Live(_) | Self::Unknown => return None,
+            Self::Live { .. } | Self::Unknown => return None,
         };
         Some(finding.about(object))
     }

@@ -2,6 +2,7 @@
 
 use super::{Holder, Window, Windows};
 use crate::catalogue::window::{ABANDONED, IN_USE};
+use crate::references::Api;
 use crate::{Code, Finding, Kind};
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -61,9 +62,21 @@ pub fn explain_refusal(windows: &Windows, window: Window, refused: Refused) -> F
             "{object} is gone: its consumer was destroyed, as after surfaceDestroyed. Android \
              reports an abandoned window as being in use, but nothing holds it."
         );
-        return ABANDONED.broken(message).about(object).help(
+        let finding = ABANDONED.broken(message).about(object).help(
             "Drop this window, wait for the next surfaceCreated, and use the window it gives.",
         );
+        // A window can go at any moment. A program that handles that may try once more, or try EGL.
+        let life = windows.serial(window).map(|serial| (window, serial));
+        let (last, refusals) = &mut *windows.last_abandoned.lock();
+        *refusals = if life.is_some() && *last == life { refusals.saturating_add(1) } else { 1 };
+        *last = life;
+        return match *refusals {
+            1 => finding.warning(),
+            refusals => finding.repeated(refusals != 3),
+        };
+    }
+    if let Some(finding) = windows.held_by_producer(window) {
+        return finding;
     }
     let suspect = windows
         .records
@@ -84,6 +97,52 @@ pub fn explain_refusal(windows: &Windows, window: Window, refused: Refused) -> F
         (None, Window::Android(_)) => unseen_holder(window, refused.egl_visible),
     };
     finding.about(object).never_refused()
+}
+
+impl Windows {
+    /// Names the CPU lock, decoder or camera that was seen to connect to a window.
+    fn held_by_producer(&self, window: Window) -> Option<Finding> {
+        let address = window.counted()?.address();
+        let producer = self.book.producer(address)?;
+        let (holder, role, help) = match producer.api {
+            Api::Cpu => (
+                "the CPU. A CPU lock keeps a window for good, even after ANativeWindow_unlockAndPost",
+                "locked",
+                "Do not call ANativeWindow_lock on a window that anything else is to draw to. Only a new window helps now.",
+            ),
+            Api::Decoder => (
+                "a media decoder",
+                "connected",
+                "Stop or delete the decoder first, or move it with AMediaCodec_setOutputSurface. Android allows one producer per window.",
+            ),
+            Api::Camera => (
+                "a camera",
+                "connected",
+                "Close the capture session first. Android allows one producer per window.",
+            ),
+            Api::Gpu => (
+                "an EGL or Vulkan surface that was not made through Mullion, or to Android's UI renderer",
+                "connected",
+                "Destroy that surface first. Enable Mullion as a GLES layer too, and it names EGL surfaces.",
+            ),
+        };
+        let object = window.object();
+        let finding = IN_USE.broken(format!("{object} already belongs to {holder}."));
+        Some(finding.about(object).at(role, &producer.site).help(help).never_refused())
+    }
+
+    /// Explains why a CPU lock, a decoder or a camera could not connect, if the holder is known.
+    pub fn explain_failed_connect(&self, window: Window) -> Option<Finding> {
+        let connected = self.records.get(&window).and_then(|record| record.connected().cloned());
+        let Some(holder) = connected else { return self.held_by_producer(window) };
+        let help = "Destroy that surface first, or use another window. Android allows one producer per window.";
+        Some(in_use(window, &holder).help(help).never_refused())
+    }
+
+    /// Whether a surface holds the window, or is being created on it.
+    pub(crate) fn has_surface(&self, window: Window) -> bool {
+        self.records.get(&window).is_some_and(|it| it.holders.iter().any(|it| !it.is_doubtful()))
+    }
 }
 
 /// Android has no query for the connected producer, and probing for it would disconnect it.

@@ -40,8 +40,9 @@ impl EglSurfaces {
         let keys = self.surfaces.keys().into_iter().filter(|(owner, _)| *owner == display);
         for (window, holder) in keys.filter_map(|key| self.surfaces.take(key)) {
             holder.doubt();
+            windows.note(false, window, &holder);
+            windows.unpin_if_unheld(window);
             windows.watch_idle(window);
-            windows.history.note(false, || (window.object(), holder.identity.object()));
         }
     }
 

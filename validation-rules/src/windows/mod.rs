@@ -8,11 +8,12 @@ pub use conflict::{explain_refusal, Refused};
 pub use egl::EglSurfaces;
 
 use crate::openxr::SurfaceSwapchain;
-use crate::table::HandleTable;
+use crate::references::{Book, Counted};
+use crate::table::{next_serial, HandleTable};
 use crate::{CallSite, Finding, Findings, History, Identity, Kind, Object, Pin};
 use parking_lot::Mutex;
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +28,13 @@ impl Window {
         match self {
             Self::Android(address) => Kind::NativeWindow.with(address),
             Self::Vi(handle) => Kind::ViWindow.with(handle),
+        }
+    }
+
+    fn counted(self) -> Option<Counted> {
+        match self {
+            Self::Android(address) => Some(Counted::Window(address)),
+            Self::Vi(_) => None,
         }
     }
 }
@@ -68,20 +76,27 @@ impl Holder {
 struct Record {
     /// More than one only under ANGLE, or where a conflicting call was forwarded and succeeded.
     holders: Vec<Arc<Holder>>,
+    /// Held only while something else keeps the window alive too: see [`Record::needs_pin`].
     pin: Option<Box<dyn Pin>>,
+    /// That of the book of references, which can tell when this window has died.
+    serial: Option<u64>,
     /// The surface that held it last, to say where an over-released window was used.
     last_holder: Option<Arc<Identity>>,
     xr_swapchain: Option<Arc<SurfaceSwapchain>>,
     /// How often it was found idle while its count could not be read.
     blind_visits: u8,
     queued: bool,
+    /// Stands in for the serial where the book has none.
     life: Option<u64>,
 }
 
 pub struct Windows {
     records: HandleTable<Record, Window>,
-    /// Pinned windows that have no surface, waiting for their last owner to release them.
+    /// Windows that no surface is known to hold, but whose records may yet explain something.
     idle: Mutex<VecDeque<Window>>,
+    /// The window, with its serial, on which a surface last failed because it was gone, and how often.
+    last_abandoned: Mutex<(Option<(Window, u64)>, u32)>,
+    book: Arc<Book>,
     history: History,
 }
 
@@ -94,8 +109,14 @@ pub struct Claim<'a> {
 }
 
 impl Windows {
-    pub(crate) fn new(history: History) -> Self {
-        Self { records: HandleTable::default(), idle: Mutex::default(), history }
+    pub(crate) fn new(history: History, book: Arc<Book>) -> Self {
+        Self {
+            records: HandleTable::default(),
+            idle: Mutex::default(),
+            last_abandoned: Mutex::default(),
+            book,
+            history,
+        }
     }
 
     /// Takes a window if it is free, in one atomic step.
@@ -118,16 +139,27 @@ impl Windows {
     pub fn release(&self, window: Window, holder: &Arc<Holder>) -> Findings {
         let findings = self.audit(window).into_iter().collect();
         self.remove_holder(window, holder);
-        self.history.note(false, || (window.object(), holder.identity.object()));
+        self.note(false, window, holder);
         findings
+    }
+
+    fn serial(&self, window: Window) -> Option<u64> {
+        self.book.serial(window.counted()?)
+    }
+
+    fn note(&self, held: bool, window: Window, holder: &Holder) {
+        self.history.note_with(held, || {
+            let (parties, created) =
+                ((window.object(), holder.identity.object()), &holder.identity.created);
+            (parties, self.serial(window).unwrap_or(0), held.then(|| created.clone()))
+        });
     }
 
     /// A number that stays the same from one surface on a window to the next, and differs for
     /// another window at the same address. Ask while the window has a surface.
     pub fn life(&self, window: Window) -> u64 {
-        static LIVES: AtomicU64 = AtomicU64::new(1);
         let Some(mut record) = self.records.get_mut(&window) else { return 0 };
-        *record.life.get_or_insert_with(|| LIVES.fetch_add(1, Relaxed))
+        record.serial.unwrap_or_else(|| *record.life.get_or_insert_with(next_serial))
     }
 
     /// The swapchain that an OpenXR runtime made this window for.
@@ -135,18 +167,23 @@ impl Windows {
         self.records.get(&window)?.xr_swapchain.clone()
     }
 
-    /// `pin` keeps the address from being reused while the link lasts.
+    /// Unless the book knows the window, `pin` keeps its address from being reused while the link lasts.
     pub(crate) fn link(&self, window: Window, swapchain: Arc<SurfaceSwapchain>, pin: Box<dyn Pin>) {
+        self.forget_if_dead(window);
         let mut record = self.records.entry(window).or_default();
         record.xr_swapchain = Some(swapchain);
-        record.pin.get_or_insert(pin);
+        record.serial = self.serial(window);
+        if record.needs_pin() {
+            record.pin.get_or_insert(pin);
+        }
     }
 
     fn remove_holder(&self, window: Window, holder: &Arc<Holder>) {
         if let Some(mut record) = self.records.get_mut(&window) {
             record.holders.retain(|other| !Arc::ptr_eq(other, holder));
         }
-        let unused = |record: &Record| record.holders.is_empty() && record.pin.is_none();
+        self.unpin_if_unheld(window);
+        let unused = |record: &Record| record.holders.is_empty() && record.xr_swapchain.is_none();
         if self.records.take_if(window, unused).is_none() {
             self.watch_idle(window);
         }
@@ -161,11 +198,12 @@ impl Claim<'_> {
             // The platform has just shown that the doubtful ones are gone.
             record.holders.retain(|other| !other.is_doubtful());
             record.last_holder = Some(self.holder.identity.clone());
+            record.serial = self.windows.serial(self.window);
             if record.pin.is_none() {
                 record.pin = pin();
             }
         }
-        self.windows.history.note(true, || (self.window.object(), self.holder.identity.object()));
+        self.windows.note(true, self.window, &self.holder);
     }
 }
 

@@ -1,14 +1,15 @@
-//! Watches the reference counts of windows.
+//! Watches the reference counts of the windows that surfaces hold.
 //!
-//! A borrowed window that is released shows only when its true owner releases it too, often after
-//! the surface is gone. So a window stays pinned until nobody else holds it and another surface is
-//! about to be created.
+//! The layer pins a window only while a surface keeps it alive anyway. Freeing a window is what ends
+//! a CPU connection to its queue, so one that lived any longer could break a correct program.
 
-use super::{Record, Window, Windows};
+use super::{Holder, Record, Window, Windows};
 use crate::catalogue::surface::ANDROID_WINDOW;
 use crate::catalogue::window::OVER_RELEASED;
 use crate::finding::counted;
+use crate::references::Book;
 use crate::{Finding, Findings};
+use std::sync::Arc;
 
 /// Bounds the work that one surface creation does for other windows.
 const IDLE_VISITS: usize = 16;
@@ -16,8 +17,18 @@ const IDLE_VISITS: usize = 16;
 const BLIND_VISITS: u8 = 16;
 
 impl Record {
-    fn audit(&self, window: Window) -> Option<Finding> {
-        let connected = self.holders.iter().find(|holder| holder.is_connected());
+    /// A surface swapchain's window is abandoned when that is destroyed, so pinning it changes nothing.
+    pub(super) fn needs_pin(&self) -> bool {
+        self.holders.iter().any(|holder| !holder.is_doubtful())
+            || (self.xr_swapchain.is_some() && self.serial.is_none())
+    }
+
+    pub(super) fn connected(&self) -> Option<&Arc<Holder>> {
+        self.holders.iter().find(|holder| holder.is_connected())
+    }
+
+    fn audit(&self, window: Window, book: &Book) -> Option<Finding> {
+        let connected = self.connected();
         let missing = self.pin.as_deref()?.restore(connected.is_some().into());
         if missing == 0 {
             return None;
@@ -34,12 +45,13 @@ impl Record {
                 counted(missing, "time")
             ))
             .about(object);
-        Some(match &self.last_holder {
+        let finding = match &self.last_holder {
             Some(surface) => {
                 finding.about(surface.object()).at("surface created", &surface.created)
             }
             None => finding,
-        })
+        };
+        Some(book.cite_once(window.counted()?, finding))
     }
 
     fn is_ownerless(&self) -> bool {
@@ -56,7 +68,27 @@ impl Record {
 impl Windows {
     /// Reports an over-release of one window, and undoes it.
     pub fn audit(&self, window: Window) -> Option<Finding> {
-        self.records.get_mut(&window)?.audit(window)
+        self.records.get_mut(&window)?.audit(window, &self.book)
+    }
+
+    /// The references that are neither the layer's nor a surface's, while a surface holds the window.
+    pub(crate) fn spare(&self, window: Window) -> Option<i32> {
+        let record = self.records.get(&window)?;
+        Some(record.connected().and(record.pin.as_ref())?.others()? - 1)
+    }
+
+    pub(super) fn unpin_if_unheld(&self, window: Window) {
+        let unneeded = self.records.get_mut(&window).filter(|record| !record.needs_pin());
+        // The record's lock has gone by the time that the pin is dropped.
+        let pin = unneeded.and_then(|mut record| record.pin.take());
+        drop(pin);
+    }
+
+    /// Its address may be another window's by now.
+    pub(super) fn forget_if_dead(&self, window: Window) {
+        let has_died =
+            |record: &Record| record.serial.is_some() && record.serial != self.serial(window);
+        self.records.take_if(window, |record| !record.needs_pin() && has_died(record));
     }
 
     pub(crate) fn audit_all(&self) -> Findings {
@@ -85,9 +117,9 @@ impl Windows {
         }
     }
 
-    /// Lets go of idle windows other than `next`, which a surface is about to be created on. This
-    /// must come first, since freeing a window is what ends a CPU connection to its queue.
+    /// Forgets idle windows that are done with. A surface is about to be created on `next`.
     pub fn sweep(&self, next: Option<Window>) -> Findings {
+        next.into_iter().for_each(|window| self.forget_if_dead(window));
         let mut findings: Findings =
             next.and_then(|window| self.audit(window)).into_iter().collect();
         let visits: Vec<_> = {
@@ -96,10 +128,12 @@ impl Windows {
             idle.drain(..count).collect()
         };
         for window in visits {
+            self.forget_if_dead(window);
             let Some(mut record) = self.records.get_mut(&window) else { continue };
-            findings.extend(record.audit(window));
+            findings.extend(record.audit(window, &self.book));
             record.queued = false;
-            if record.pin.as_ref().and_then(|pin| pin.others()).is_none() {
+            if record.serial.is_none() && record.pin.as_ref().and_then(|pin| pin.others()).is_none()
+            {
                 record.blind_visits = record.blind_visits.saturating_add(1);
             }
             let held = record.holders.iter().any(|holder| !holder.is_doubtful());

@@ -22,7 +22,7 @@ const FAILS_THEN_RETRIES: &[Step] =
 
 /// Runs one schedule against a model in which the window has at most one owner.
 fn run(programs: &[&[Step]], schedule: &[usize]) {
-    let windows = Windows::new(History::NONE);
+    let windows = Windows::new(History::NONE, Arc::new(Book::new(History::NONE)));
     let mut threads: Vec<_> = programs.iter().map(|steps| (steps.iter(), None, None)).collect();
     let mut owner = None;
     for &thread in schedule {

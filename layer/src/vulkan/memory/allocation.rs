@@ -1,6 +1,7 @@
 //! `vkAllocateMemory` and `vkFreeMemory`.
 
 use crate::guard::intercept;
+use crate::platform::scope::Scope;
 use crate::process::TABLES;
 use crate::stack;
 use crate::vulkan::chain::Chain;
@@ -60,20 +61,22 @@ unsafe fn allocate_chained(
         if !allocation.is_external() {
             return reporter.unless_refused(ALLOCATE, findings, forward);
         }
-        // SAFETY: valid usage.
-        let live = allocation
-            .imported_buffer()
-            .filter(|&buffer| unsafe { check_import(device, &allocation, buffer, &mut findings) });
+        // SAFETY: where the layer cannot tell, the specification requires a live buffer.
+        let check = |buffer| unsafe { check_import(device, &allocation, buffer, &mut findings) };
+        let passed = allocation.imported_buffer().map(check);
+        let is_alive = matches!(passed, Some(Passed::Live { .. } | Passed::Unknown));
+        let live = allocation.imported_buffer().filter(|_| is_alive);
         reporter.unless_refused(ALLOCATE, findings, || {
             let objects = reporter.objects;
             // SAFETY: the buffer has been found alive, and the program keeps it so during the call.
             let count = || live.and_then(|buffer| unsafe { objects.buffer_count(buffer as usize) });
-            let (before, result) = (count(), forward());
+            let (before, result) = (count(), Scope::Driver.run(forward));
             let mut findings = Findings::new();
             if result == vk::Result::SUCCESS {
                 let added = before.zip(count()).map(|(before, after)| after - before);
                 let import = live.map(|buffer| Import {
                     added,
+                    lent: matches!(passed, Some(Passed::Live { lent: true, .. })),
                     // SAFETY: as for the count.
                     pin: move || unsafe { objects.pin_buffer(buffer as usize) },
                 });
@@ -116,19 +119,17 @@ fn decode(info: &vk::MemoryAllocateInfo<'_>, chain: Chain<'_>) -> Allocation {
     }
 }
 
-/// Says whether the buffer is alive.
-///
 /// # Safety
-/// Where counts are unreadable, it is.
+/// Where counts are unreadable, the buffer is alive.
 unsafe fn check_import(
     device: &Device,
     allocation: &Allocation,
     buffer: u64,
     findings: &mut Findings,
-) -> bool {
+) -> Passed {
     // SAFETY: as the caller promises.
     let passed = unsafe { device.inspect(ALLOCATE, buffer) };
-    match passed.check(&rules::IMPORT_BUFFER, IMPORTED_BUFFER, buffer) {
+    match passed.check(&TABLES, &rules::IMPORT_BUFFER, IMPORTED_BUFFER, buffer) {
         Some(finding) => {
             findings.push(finding);
             findings.extend(allocation.check_unusable(&device.records, passed.description()));
@@ -144,7 +145,7 @@ unsafe fn check_import(
             ));
         }
     }
-    matches!(passed, Passed::Live(_) | Passed::Unknown)
+    passed
 }
 
 fn required_size(device: &Device, buffer: u64) -> u64 {
@@ -177,7 +178,7 @@ fn free_tracked(device: &Device, memory: vk::DeviceMemory, forward: &dyn Fn()) {
         let mut findings = Findings::new();
         let freeing = TABLES.forget_memory(&device.records, memory.as_raw(), &mut findings);
         device.reporter().tell(FREE, findings);
-        forward();
+        Scope::Driver.run(forward);
         if let Some(freeing) = freeing {
             let mut findings = Findings::new();
             TABLES.buffers.finish_free(freeing, &mut findings);

@@ -1,6 +1,7 @@
 //! `vkGetMemoryAndroidHardwareBufferANDROID`.
 
 use crate::guard::intercept;
+use crate::platform::scope::Scope;
 use crate::process::TABLES;
 use crate::stack;
 use crate::vulkan::chain::Chain;
@@ -10,6 +11,7 @@ use ash::vk::{self, Handle};
 use mullion_rules::buffers::Pinned;
 use mullion_rules::catalogue::{memory as rules, Rule};
 use mullion_rules::parameters::{check_chain, check_type, null};
+use mullion_rules::references::{Counted, Sight};
 use mullion_rules::resources::ExportDriver;
 use mullion_rules::Findings;
 
@@ -37,16 +39,18 @@ pub unsafe extern "system" fn export(
         let export = TABLES.check_export(&device.records, info.memory.as_raw(), &mut findings);
 
         reporter.unless_refused(CALL, findings, || {
-            let result = forward();
+            // The driver takes this reference on the program's behalf, which is recorded below.
+            let result = Scope::Own.run(forward);
             // SAFETY: valid usage.
             let output = unsafe { output.as_mut() }
                 .filter(|output| result == vk::Result::SUCCESS && !output.is_null());
             if let Some((export, output)) = export.zip(output) {
                 let mut findings = Findings::new();
                 let driver = Driver { device, info };
-                *output =
+                let finish = || {
                     export.finish(&TABLES, *output as u64, stack::here(), &driver, &mut findings)
-                        as *mut _;
+                };
+                *output = Scope::Own.run(finish) as *mut _;
                 TABLES.buffers.poll(&mut findings);
                 reporter.tell(CALL, findings);
             }
@@ -86,6 +90,11 @@ impl ExportDriver for Driver<'_> {
     fn pin(&self, buffer: u64) -> Pinned {
         // SAFETY: it has just been exported.
         unsafe { self.device.reporter().objects.pin_buffer(buffer as usize) }
+    }
+
+    fn look(&self, buffer: u64) -> Sight {
+        // SAFETY: it has just been exported.
+        unsafe { self.device.reporter().objects.look_at_live(Counted::Buffer(buffer)) }
     }
 
     fn repairs(&self, rule: &'static Rule) -> bool {

@@ -1,31 +1,35 @@
 /* Exports one buffer three times, and releases it as often as its argument says. */
-#define VK_USE_PLATFORM_ANDROID_KHR
-#include <assert.h>
-#include <dlfcn.h>
-#include <stdlib.h>
-#include <vulkan/vulkan.h>
+#include "support.h"
 
+#define assert(condition) ((condition) ? (void)0 : __builtin_trap())
+int __cxa_atexit(void (*function)(void *), void *argument, void *library);
+
+static AHardwareBuffer *buffer;
+static int releases;
+
+static void release_all(void *unused) {
+    (void)unused;
 #ifdef LOOK_UP
-static void release(struct AHardwareBuffer *buffer) {
-    void (*function)(struct AHardwareBuffer *) =
-        dlsym(dlopen("libandroid.so", RTLD_NOW), "AHardwareBuffer_release");
-    function(buffer);
-}
-#else
-void AHardwareBuffer_release(struct AHardwareBuffer *buffer);
-#define release AHardwareBuffer_release
+    AHardwareBuffer_release = dlsym(dlopen("libandroid.so", 2), "AHardwareBuffer_release");
 #endif
+    for (; releases > 0; releases--) AHardwareBuffer_release(buffer);
+}
 
-static struct AHardwareBuffer *share_frame(VkDevice device, VkDeviceMemory memory) {
+static AHardwareBuffer *share_frame(VkDevice device, VkDeviceMemory memory) {
     VkMemoryGetAndroidHardwareBufferInfoANDROID info = {
         .sType = VK_STRUCTURE_TYPE_MEMORY_GET_ANDROID_HARDWARE_BUFFER_INFO_ANDROID, .memory = memory};
-    struct AHardwareBuffer *buffer;
-    assert(vkGetMemoryAndroidHardwareBufferANDROID(device, &info, &buffer) == VK_SUCCESS);
-    return buffer;
+    AHardwareBuffer *shared;
+    assert(vkGetMemoryAndroidHardwareBufferANDROID(device, &info, &shared) == VK_SUCCESS);
+    return shared;
 }
 
 int main(int count, char **arguments) {
     assert(count == 2);
+    releases = arguments[1][0] - '0';
+#ifdef AT_EXIT
+    /* As for the destructor of a C++ global, which is older than the layer. */
+    __cxa_atexit(release_all, NULL, NULL);
+#endif
     VkInstance instance;
     VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_1};
     VkInstanceCreateInfo instance_info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
@@ -52,11 +56,13 @@ int main(int count, char **arguments) {
                                        .pNext = &export, .allocationSize = 4096};
     assert(vkAllocateMemory(device, &allocation, NULL, &memory) == VK_SUCCESS);
 
-    struct AHardwareBuffer *buffer;
     for (int exports = 0; exports < 3; exports++) buffer = share_frame(device, memory);
-    for (int releases = atoi(arguments[1]); releases > 0; releases--) release(buffer);
+#ifndef AT_EXIT
+    release_all(NULL);
+#endif
 
     vkFreeMemory(device, memory, NULL);
     vkDestroyDevice(device, NULL);
     vkDestroyInstance(instance, NULL);
+    return 0;
 }

@@ -10,6 +10,7 @@ struct Description {
 
 struct NativeBase {
     uint32_t magic;
+    void *functions[23];
 };
 
 // As in ANativeObjectBase, the public structure is declared first and RefBase second.
@@ -17,7 +18,7 @@ struct Object : NativeBase, android::RefBase {
     static inline int alive;
     Description description{};
 
-    explicit Object(uint32_t magic) : NativeBase{magic} {
+    explicit Object(uint32_t magic) : NativeBase{magic, {}} {
         alive++;
         incStrong(nullptr);
     }
@@ -31,8 +32,9 @@ int AHardwareBuffer_allocate(const Description *description, Object **buffer) {
     return 0;
 }
 void AHardwareBuffer_describe(Object *buffer, Description *out) { *out = buffer->description; }
-void AHardwareBuffer_acquire(Object *buffer) { buffer->incStrong(nullptr); }
-void AHardwareBuffer_release(Object *buffer) { buffer->decStrong(nullptr); }
+// Android's TOKEN is AHardwareBuffer_acquire.
+void AHardwareBuffer_acquire(Object *buffer) { buffer->incStrong((void *)TOKEN); }
+void AHardwareBuffer_release(Object *buffer) { buffer->decStrong((void *)TOKEN); }
 
 void ANativeWindow_acquire(NativeBase *window) { static_cast<Object *>(window)->incStrong(nullptr); }
 void ANativeWindow_release(NativeBase *window) { static_cast<Object *>(window)->decStrong(nullptr); }
