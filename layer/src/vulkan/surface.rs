@@ -34,7 +34,7 @@ pub unsafe extern "system" fn create_android(
         CALL,
         forward!(instance.next.create_android_surface, handle, info, allocator, output),
         |forward| {
-            // SAFETY: valid usage.
+            // SAFETY: each pointer is null or the program's own, and goes to the next layer.
             unsafe {
                 create(
                     instance,
@@ -63,7 +63,7 @@ pub unsafe extern "system" fn create_vi(
         CALL,
         forward!(instance.next.create_vi_surface, handle, info, allocator, output),
         |forward| {
-            // SAFETY: valid usage, and the two create infos have one layout.
+            // SAFETY: each pointer is null or the program's own, and the two create infos have one layout.
             unsafe {
                 create(instance, (CALL, &VI, Window::Vi), info.cast(), allocator, output, forward)
             }
@@ -180,7 +180,7 @@ macro_rules! other_surfaces {
         ) -> vk::Result {
             let Some(instance) = Instance::of(handle) else { return dead_parent($call, None, handle) };
             intercept($call, forward!(instance.next.$name, handle, info, allocator, output), |forward| {
-                // SAFETY: valid usage.
+                // SAFETY: `output` is the one that the next layer has just been given.
                 unsafe { record_other(instance, forward(), output, !allocator.is_null()) }
             })
         }
@@ -227,7 +227,7 @@ pub unsafe extern "system" fn destroy(
             if surface.is_null() {
                 return forward();
             }
-            // SAFETY: valid usage.
+            // SAFETY: the pointer is null or to the program's callbacks.
             let mut findings = Vec::from_iter(check_allocator(&rules::DESTROY_ALLOCATOR, unsafe {
                 allocator.as_ref()
             }));

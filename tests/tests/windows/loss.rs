@@ -88,6 +88,40 @@ fn presenting_after_each_failed_acquire_is_put_down_to_the_window_once() {
 }
 
 #[test]
+fn a_window_that_goes_just_before_its_surface_is_created_is_at_first_only_a_warning() {
+    let try_then_use_the_next = |tries| {
+        scenario().run(|| {
+            let (gpu, window) = (Gpu::for_windows(), Window::new(8, 8));
+            window.abandon();
+            (0..tries).for_each(|_| assert!(gpu.instance.surface(&window).is_err()));
+            drop(window);
+            let surface = gpu.instance.surface(&Window::new(8, 8)).unwrap();
+            draw(&gpu, *gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap(), 1);
+        })
+    };
+    for tries in [1, 2] {
+        let outcome = try_then_use_the_next(tries);
+        outcome.assert_success().only(ABANDONED).assert_severity(Severity::Warning);
+    }
+    let outcome = try_then_use_the_next(200);
+    outcome.assert_status(1).assert_ids(&[ABANDONED; 2]);
+    outcome.findings[1].assert_severity(Severity::Error);
+}
+
+#[test]
+fn bad_luck_with_one_window_after_another_never_becomes_an_error() {
+    let outcome = scenario().run(|| {
+        let instance = Instance::new();
+        for _ in 0..6 {
+            let window = Window::new(8, 8);
+            window.abandon();
+            assert!(instance.surface(&window).is_err());
+        }
+    });
+    outcome.assert_success().assert_ids(&[ABANDONED; 6]);
+}
+
+#[test]
 fn failing_in_several_calls_is_still_one_error() {
     let outcome = after_the_loss(scenario(), |gpu, info, swapchain| {
         for _ in 0..50 {

@@ -130,6 +130,28 @@ fn a_destruction_during_an_acquire_that_does_not_return_is_refused() {
 }
 
 #[test]
+fn however_a_real_race_falls_the_program_lives_and_the_destroyer_is_named() {
+    const ROUNDS: usize = 100;
+    let outcome = scenario().set("duplicate_message_limit", "0").run(|| {
+        let gpu = Gpu::for_windows();
+        for round in 0..ROUNDS {
+            let surface = gpu.instance.surface(&Window::new(8, 8)).unwrap();
+            let swapchain = gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap();
+            let (handle, mut frames) = (*swapchain, 0);
+            IS_IN_CALL.store(false, SeqCst);
+            destroy_during(swapchain, || {
+                while gpu.acquire(handle).and_then(|index| gpu.present(handle, index)).is_ok() {
+                    frames += 1;
+                    IS_IN_CALL.store(frames > round % 3, SeqCst);
+                }
+            });
+        }
+    });
+    let errors = outcome.findings.iter().filter(|it| it.severity == Severity::Error);
+    assert!(errors.inspect(|it| assert_names_the_destroyer(it)).count() >= ROUNDS, "{outcome}");
+}
+
+#[test]
 fn a_destruction_on_another_thread_after_the_present_is_silent() {
     let outcome = scenario().run(|| {
         with_a_frame(|swapchain, present| {

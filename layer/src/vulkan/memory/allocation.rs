@@ -27,10 +27,10 @@ pub unsafe extern "system" fn allocate(
 ) -> vk::Result {
     let device = device_of!(handle, ALLOCATE);
     let forward = forward!(device.next.allocate_memory, handle, info, allocator, output);
-    // SAFETY: valid usage.
+    // SAFETY: the pointer is null or to the program's structure.
     match unsafe { info.as_ref() } {
         Some(info) if info.p_next.is_null() => forward(),
-        // SAFETY: valid usage.
+        // SAFETY: the chain is the program's, and `output` is the one that the next layer gets.
         info => unsafe { allocate_chained(device, info, output, &forward) },
     }
 }

@@ -19,13 +19,13 @@ pub unsafe extern "system" fn create_buffer(
     const CALL: &str = "vkCreateBuffer";
     let device = device_of!(handle, CALL);
     let forward = forward!(device.next.create_buffer, handle, info, allocator, output);
-    // SAFETY: valid usage.
+    // SAFETY: the pointer is null or to the program's structure.
     let Some(info) = unsafe { info.as_ref() }.filter(|info| !info.p_next.is_null()) else {
         return forward();
     };
     intercept(CALL, forward, |forward| {
         let mut findings = Findings::new();
-        // SAFETY: valid usage.
+        // SAFETY: each link of the program's chain is the structure that it names.
         let chain = unsafe { Chain::checked(info.p_next, "pCreateInfo", &mut findings) };
         let external = chain
             .find::<vk::ExternalMemoryBufferCreateInfo<'_>>()
@@ -135,7 +135,7 @@ pub unsafe extern "system" fn bind_buffers<const ALIAS: usize>(
 ) -> vk::Result {
     const CALL: &str = "vkBindBufferMemory2";
     let device = device_of!(handle, CALL);
-    // SAFETY: valid usage.
+    // SAFETY: the array is null or has `count` elements.
     let pairs = unsafe { slice(infos, count) }
         .iter()
         .map(|info| [info.buffer.as_raw(), info.memory.as_raw()]);
@@ -153,7 +153,7 @@ pub unsafe extern "system" fn bind_images<const ALIAS: usize>(
 ) -> vk::Result {
     const CALL: &str = "vkBindImageMemory2";
     let device = device_of!(handle, CALL);
-    // SAFETY: valid usage.
+    // SAFETY: the array is null or has `count` elements.
     let pairs = unsafe { slice(infos, count) }
         .iter()
         .map(|info| [info.image.as_raw(), info.memory.as_raw()]);

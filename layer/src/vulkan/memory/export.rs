@@ -26,12 +26,12 @@ pub unsafe extern "system" fn export(
         let reporter = device.reporter();
         let mut findings =
             Vec::from_iter(output.is_null().then(|| null(&rules::EXPORT_OUTPUT, "pBuffer")));
-        // SAFETY: valid usage.
+        // SAFETY: the pointer is null or to the program's structure.
         let Some(info) = (unsafe { info.as_ref() }) else {
             findings.push(null(&rules::EXPORT_INFO, "pInfo"));
             return reporter.unless_refused(CALL, findings, forward);
         };
-        // SAFETY: valid usage.
+        // SAFETY: each link of the program's chain is the structure that it names.
         let chain = unsafe { Chain::checked(info.p_next, "pInfo", &mut findings) };
         let expected = vk::StructureType::MEMORY_GET_ANDROID_HARDWARE_BUFFER_INFO_ANDROID;
         findings.extend(check_type(&rules::EXPORT_TYPE, "pInfo", info.s_type, expected));
@@ -41,7 +41,7 @@ pub unsafe extern "system" fn export(
         reporter.unless_refused(CALL, findings, || {
             // The driver takes this reference on the program's behalf, which is recorded below.
             let result = Scope::Own.run(forward);
-            // SAFETY: valid usage.
+            // SAFETY: the pointer is null or the program's, which the next layer has finished writing.
             let output = unsafe { output.as_mut() }
                 .filter(|output| result == vk::Result::SUCCESS && !output.is_null());
             if let Some((export, output)) = export.zip(output) {
