@@ -64,7 +64,8 @@ fn execution(module: &Listed<'_>, page: usize, page_size: usize) -> i32 {
     let may_hold_code = loaded.any(|segment| {
         let addresses = module.addresses(segment);
         let touches = addresses.start < page + page_size && page < addresses.end;
-        (segment.p_align as usize) < page_size || (touches && segment.p_flags & libc::PF_X != 0)
+        (segment.p_align as usize) < page_size
+            || (touches && segment.p_flags & object::elf::PF_X.0 != 0)
     });
     if may_hold_code {
         libc::PROT_EXEC

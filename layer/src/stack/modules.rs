@@ -36,7 +36,7 @@ impl<'a> Listed<'a> {
     pub fn maps(&self, address: usize, size: usize) -> bool {
         self.segments.iter().any(|segment| {
             let addresses = self.addresses(segment);
-            (segment.p_type == libc::PT_LOAD && segment.p_flags & libc::PF_R != 0)
+            (segment.p_type == libc::PT_LOAD && segment.p_flags & object::elf::PF_R.0 != 0)
                 && addresses.contains(&address)
                 && size <= addresses.end - address
         })
