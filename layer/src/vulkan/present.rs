@@ -103,7 +103,7 @@ impl Device {
         }
         TABLES.references.frames.tick();
         if let [Some(first), ..] = records {
-            if self.has_hardware_buffers {
+            if self.has_hardware_buffers && TABLES.buffers.is_patrol_due(first.presents()) {
                 self.patrol(first.presents());
             }
         }

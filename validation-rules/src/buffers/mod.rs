@@ -209,6 +209,12 @@ impl Ledger {
         self.watch.poll_orphans(|watched| self.revisit(watched, findings));
     }
 
+    /// Whether [`Self::patrol`] may have anything to do in this frame.
+    #[inline(always)]
+    pub fn is_patrol_due(&self, frame: u64) -> bool {
+        frame % FRAMES_PER_PATROL == 1 || self.watch.has_orphans()
+    }
+
     /// For a present, numbered from 1. Every few frames it also audits one of the others.
     #[inline]
     pub fn patrol(&self, frame: u64, findings: &mut Findings) {

@@ -53,9 +53,14 @@ impl Watch {
         self.has_orphans.store(true, Relaxed);
     }
 
+    #[inline(always)]
+    pub fn has_orphans(&self) -> bool {
+        self.has_orphans.load(Relaxed)
+    }
+
     #[inline]
     pub fn poll_orphans(&self, mut visit: impl FnMut(Watched) -> bool) {
-        let orphans = self.has_orphans.load(Relaxed).then(|| self.orphans.try_lock());
+        let orphans = self.has_orphans().then(|| self.orphans.try_lock());
         if let Some(mut orphans) = orphans.flatten() {
             orphans.retain_mut(|(watched, patience)| {
                 *patience -= 1;
