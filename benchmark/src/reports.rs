@@ -71,7 +71,7 @@ fn log_line(number: u64) -> String {
     format!("03-01 09:15:02.{:03}  4242  4250 E Mullion : layer: {text}", number % 1000)
 }
 
-/// The time and the peak of resident memory.
+/// The processor time of the command, which has one thread, and its peak of resident memory.
 fn cost(input: &Path, format: &str, status: i32) -> String {
     let mut report = mullion();
     report
@@ -82,13 +82,13 @@ fn cost(input: &Path, format: &str, status: i32) -> String {
         .stderr(Stdio::null());
     // SAFETY: all zeros is a valid `rusage`.
     let (mut ending, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });
-    let elapsed = time(1, || {
-        let pid = report.spawn().unwrap().id() as i32;
-        // SAFETY: both outputs are valid, and nothing else waits for this child.
-        assert_eq!(unsafe { libc::wait4(pid, &mut ending, 0, &mut usage) }, pid);
-    });
+    let pid = report.spawn().map(|child| child.id() as i32).unwrap();
+    // SAFETY: both outputs are valid, and nothing else waits for this child.
+    assert_eq!(unsafe { libc::wait4(pid, &mut ending, 0, &mut usage) }, pid);
     assert_eq!(ending, status << 8);
-    format!("{:.2} s, {:.0} MB", elapsed / 1e9, usage.ru_maxrss as f64 * 1024.0 / 1e6)
+    let seconds =
+        [usage.ru_utime, usage.ru_stime].map(|it| it.tv_sec as f64 + it.tv_usec as f64 / 1e6);
+    format!("{:.2} s, {:.0} MB", seconds[0] + seconds[1], usage.ru_maxrss as f64 * 1024.0 / 1e6)
 }
 
 pub fn measure() {
