@@ -87,8 +87,24 @@ impl Digest {
         });
         if let Some(added) = added {
             self.coverage.attribute(finding.pid, added.entry);
+            // A log, unlike a report, does not say what the duplicate limit hid.
+            if finding.last && !self.coverage.running().contains(&finding.pid) {
+                self.admit_limit(finding, self.findings.entries[added.entry].standing);
+            }
         }
         added
+    }
+
+    fn admit_limit(&mut self, finding: &Finding, standing: Standing) {
+        let text =
+            format!("{} reached the duplicate limit, so the log may lack further ones", finding.id);
+        if standing == Standing::Known && finding.severity <= self.policy.threshold {
+            let text =
+                text + " that are new; use a report, or the setting duplicate_message_limit=0";
+            self.coverage.fall_short(Gap { pid: finding.pid, text, ..Gap::default() }, false);
+        } else if self.notices.len() < MOST_REMARKS {
+            self.notices.insert(text + ".");
+        }
     }
 
     fn add_event(&mut self, event: &mut Event) {

@@ -58,7 +58,9 @@ pub fn run(device: &Device, options: &Options) -> Result<u8> {
     let component = app.component(options.activity.as_deref())?;
     let route = Route::choose(&app, &options.target)?;
     // Only a file holds the history behind the timeline, and only a debuggable app's can be fetched.
-    let fetches_report = options.report.is_some() && route.reaches_files();
+    // A baseline needs it too, for what the duplicate limit hides.
+    let wants_file = options.report.is_some() || options.criteria.baseline.is_some();
+    let fetches_report = wants_file && route.reaches_files();
     let mut settings = Vec::new();
     if fetches_report {
         settings.push(("report_filename".into(), format!("{}/{REPORT}", app.data_directory()?)));

@@ -165,7 +165,7 @@ impl Chart<'_> {
         )?;
         write!(self.out, "<b>{} &times; {}</b> {fate}", group.lanes.len(), line(kind))?;
         if let Some(frame) = group.site.and_then(code::own_frame) {
-            write!(self.out, "<small>taken at {}</small>", line(&Paths::here().frame(frame)))?;
+            write!(self.out, "<small>taken at {}</small>", line(&Paths::here().place(frame)))?;
         }
         let spans: Vec<_> = group.lanes.iter().flat_map(|lane| &lane.spans).collect();
         self.write_track(&group.marks, 2, |chart| chart.write_area(&spans))?;

@@ -48,6 +48,18 @@ fn known_findings_that_use_up_the_duplicate_limit_hide_no_new_one() {
 }
 
 #[test]
+fn a_log_in_which_known_findings_used_up_the_limit_does_not_pass() {
+    for (repeats, status) in [(9, 0), (10, 2)] {
+        let project = adopted(&["-g", &format!("-DREPEATS={repeats}")]);
+        project.run(&["--set", "log_filename=log"]).exits(1);
+        let printed = project.mullion(&["report", "log", "--check"]).args(KNOWN).exits(status);
+        assert_eq!(printed.stdout.contains("may lack further ones that are new"), status == 2);
+        let printed = project.mullion(&["report", "log"]).exits(0);
+        assert_eq!(printed.stdout.contains("reached the duplicate limit"), status == 2);
+    }
+}
+
+#[test]
 fn a_baseline_that_cannot_be_read_stops_the_run_before_it_starts() {
     let project = Project::of("surfaces.c");
     let printed =
