@@ -38,7 +38,7 @@ unsafe extern "C" fn on_increment(object: usize, token: usize, return_address: u
     match ACQUIRE_BUFFER.is_real(token).then(|| caller(return_address)) {
         Some(Some(caller)) => increments("AHardwareBuffer_acquire", buffer(object), caller, next),
         // SAFETY: the real function would read the object too.
-        None if unsafe { is_blocked_on_dead_window("RefBase::incStrong", object) } => {}
+        None if unsafe { is_blocked_on_dead_object("RefBase::incStrong", object) } => {}
         _ => next(),
     }
 }
@@ -50,7 +50,7 @@ unsafe extern "C" fn on_decrement(object: usize, token: usize, return_address: u
         true => caller(return_address)
             .is_some_and(|it| is_release_dropped("AHardwareBuffer_release", buffer(object), it)),
         // SAFETY: the real function would read the object too.
-        false => unsafe { is_blocked_on_dead_window("RefBase::decStrong", object) },
+        false => unsafe { is_blocked_on_dead_object("RefBase::decStrong", object) },
     };
     if !is_dropped {
         // SAFETY: this is the replacement, and the real function gets the caller's arguments.
@@ -59,14 +59,15 @@ unsafe extern "C" fn on_decrement(object: usize, token: usize, return_address: u
 }
 
 /// A destructor clears the pointer to an object's counts, so the real function would crash here. If
-/// the object was a window with a doubtful release, this is the proof against that release.
+/// the object was a buffer or window with a doubtful release, this is the proof against that release.
 ///
 /// # Safety
 /// The object's memory is readable.
 #[inline]
-unsafe fn is_blocked_on_dead_window(call: &'static str, object: usize) -> bool {
+unsafe fn is_blocked_on_dead_object(call: &'static str, object: usize) -> bool {
     let check = || {
-        let finding = TABLES.references.check_early_death(window(object + WINDOW_OFFSET));
+        let candidates = [buffer(object), window(object + WINDOW_OFFSET)];
+        let finding = candidates.into_iter().find_map(|it| TABLES.references.check_early_death(it));
         finding.is_some_and(|finding| is_refused(call, <()>::REFUSED_NAME, finding))
     };
     // SAFETY: as the caller promises. The word is only compared.

@@ -221,11 +221,11 @@ impl Book {
     }
 
     /// For a C++ reference that the platform takes or drops on an object that is certainly dead, and
-    /// may have been this window.
-    pub fn check_early_death(&self, window: Counted) -> Option<Finding> {
+    /// may have been this one.
+    pub fn check_early_death(&self, object: Counted) -> Option<Finding> {
         let is_suspect = |record: Option<&mut Record>| record.is_some_and(|it| it.is_suspect());
-        (self.records.read_any(window, is_suspect))
-            .then(|| self.over_released(window, Caller::System, true))
+        (self.records.read_any(object, is_suspect))
+            .then(|| self.over_released(object, Caller::System, true))
     }
 
     fn over_released(&self, object: Counted, caller: Caller, dead: bool) -> Finding {
