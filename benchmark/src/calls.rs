@@ -1,7 +1,7 @@
 //! The cost of single calls.
 
 use crate::timing::{print_row, time, Rounds};
-use crate::work::{barrier_cycle, buffer_cycle, frame_cycle, image_cycle};
+use crate::work::{barrier_cycle, frame_cycle, image_cycle};
 use crate::work::{crowd, gpu, neighbours, ON_DRIVER, ON_IDLE};
 use mullion_tests::prelude::*;
 
@@ -56,9 +56,4 @@ pub fn frames() {
         }
     });
     compare("A whole 64x64 frame: acquire, clear, present", 50, cycles);
-}
-
-pub fn buffers() {
-    let gpus = ON_IDLE.map(|layers| gpu(layers, true));
-    compare("Import, export and free, on the idle layer", 1000, gpus.iter().map(buffer_cycle));
 }

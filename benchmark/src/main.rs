@@ -2,6 +2,7 @@
 //!
 //! It runs on the host platform, and each instance enables its own layers.
 
+mod apart;
 mod calls;
 mod reports;
 mod scale;
@@ -23,11 +24,16 @@ fn main() {
     if arguments.first().is_some_and(|first| first == startup::CHILD) {
         return startup::child(&arguments[1..]);
     }
-    let groups: [(&str, fn()); 8] = [
+    if arguments.first().is_some_and(|first| first == apart::CHILD) {
+        return apart::child(&arguments[1..]);
+    }
+    let groups: [(&str, fn()); 10] = [
         ("commands", calls::commands),
         ("images", calls::images),
         ("frames", calls::frames),
-        ("buffers", calls::buffers),
+        ("buffers", apart::buffers),
+        ("references", apart::references),
+        ("libraries", apart::libraries),
         ("startup", startup::compare),
         ("objects", scale::objects),
         ("threads", scale::threads),

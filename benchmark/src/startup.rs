@@ -1,5 +1,6 @@
 //! What a layer costs just by being there: start-up time, resident memory and size.
 
+use crate::apart;
 use crate::timing::{print_row, time, Rounds};
 use crate::work::{gpu, ON_DRIVER};
 use mullion_tests::prelude::*;
@@ -12,6 +13,7 @@ const STARTS: usize = 201;
 
 /// Prints the time of the process's first instance and device, and its resident bytes after a frame.
 pub fn child(layers: &[String]) {
+    apart::load_libraries();
     let (layers, mut made) = (Vec::from_iter(layers.iter().map(String::as_str)), None);
     let elapsed = time(1, || made = Some(gpu(&layers, false)));
     let gpu = made.unwrap();
@@ -28,10 +30,11 @@ fn directory_of(layer: &str) -> PathBuf {
     Path::new(&env::var_os("BENCHMARK_LAYERS").expect("set by scripts/benchmark")).join(layer)
 }
 
-fn one_start(layers: &[&str]) -> [f64; 2] {
+fn one_start(layers: &[&str], libraries: usize) -> [f64; 2] {
     let mut child = Command::new(env::current_exe().unwrap());
     // Android's loader opens every layer that it can find, enabled or not.
     child.env("MULLION_HOST_LAYER_PATH", directory_of(layers.first().unwrap_or(&"none")));
+    child.env(apart::LIBRARIES, libraries.to_string());
     let output = child.arg(CHILD).args(layers).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let text = String::from_utf8_lossy(&output.stdout);
@@ -40,11 +43,14 @@ fn one_start(layers: &[&str]) -> [f64; 2] {
 }
 
 pub fn compare() {
-    let starts: Vec<_> = (0..STARTS).map(|_| ON_DRIVER.map(one_start)).collect();
+    let starts: Vec<_> =
+        (0..STARTS).map(|_| ON_DRIVER.map(|layers| one_start(layers, 0))).collect();
     let figure = |which: usize| {
         Rounds(starts.iter().map(|start| start.map(|it| it[which]).into()).collect())
     };
     figure(0).print("The first instance and device, with loading the libraries");
+    let crowded = Rounds::of(&ON_DRIVER[..2], |layers| one_start(layers, 300)[0]);
+    crowded.print("The same, in a process of 300 libraries");
 
     let _keep_loaded = ON_DRIVER.map(|layers| gpu(layers, false));
     let later = Rounds::of(&ON_DRIVER, |layers| time(1, || drop(gpu(layers, false))));
