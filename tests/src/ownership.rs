@@ -156,14 +156,9 @@ impl Ownership {
     }
 
     /// Releases what is left in the pool.
-    pub fn finish(self) {
+    pub fn release_all(&self) {
         let calls = [Calls::look_up(), self.early].into_iter().cycle();
-        self.pool
-            .into_inner()
-            .unwrap()
-            .into_iter()
-            .zip(calls)
-            .for_each(|(it, calls)| calls.release(it));
+        self.pool.lock().unwrap().drain(..).zip(calls).for_each(|(it, calls)| calls.release(it));
     }
 
     fn take(&self, thread: &mut Thread) -> Option<Reference> {

@@ -25,18 +25,14 @@ fn on_android_build() -> Scenario {
         .prop("debug.vulkan.layers", MULLION)
 }
 
-/// The findings that `mullion report` reads from what the layer has written to logcat.
-fn logged(outcome: &Outcome) -> Vec<Finding> {
-    assert!(
-        outcome.stderr.lines().any(|it| it.starts_with("I/Mullion") && it.contains("is active")),
-        "{outcome}"
-    );
+/// What `mullion report` makes of the lines that the layer has written to logcat.
+fn logged(outcome: &Outcome) -> String {
+    let lines = outcome.stderr.lines().filter(|line| line.contains("/Mullion "));
     let log = scratch().join("logcat.txt");
-    std::fs::write(&log, &outcome.stderr).unwrap();
-    let report = mullion().args(["report", "--format", "json"]).arg(log).output().unwrap();
-    assert!(report.status.success(), "{}", String::from_utf8_lossy(&report.stderr));
-    let lines = String::from_utf8(report.stdout).unwrap();
-    lines.lines().filter_map(|line| serde_json::from_str(line).ok()).collect()
+    std::fs::write(&log, Vec::from_iter(lines).join("\n")).unwrap();
+    let report = mullion().arg("report").arg(log).output().unwrap();
+    assert!(report.status.success(), "{}\n{outcome}", String::from_utf8_lossy(&report.stderr));
+    String::from_utf8(report.stdout).unwrap()
 }
 
 fn cases() -> PathBuf {
@@ -46,17 +42,14 @@ fn cases() -> PathBuf {
 
 #[test]
 fn a_finding_goes_to_logcat_with_the_apps_function() {
-    let program = cases();
-    let outcome =
-        on_android_build().run_program(&program, &["wrong", "borrowed_window_released", "late"]);
-    let findings = logged(outcome.assert_success());
-    assert_eq!(findings.len(), 1, "{outcome}");
-    assert_eq!(findings[0].id, "MULLION-window-over-released");
-    findings[0].assert_blocked().assert_site("lent", "borrowed_window_released");
+    let (program, case) = (cases(), "borrowed_window_released");
+    let outcome = on_android_build().run_program(&program, &["wrong", case, "late"]);
+    outcome.only("MULLION-window-over-released").assert_blocked();
+    let log = logged(&outcome);
+    assert!(log.contains("MULLION-window-over-released") && log.contains(case), "{log}");
 
-    let twin =
-        on_android_build().run_program(&program, &["right", "borrowed_window_released", "late"]);
-    assert!(logged(twin.assert_success()).is_empty(), "{twin}");
+    let twin = on_android_build().run_program(&program, &["right", case, "late"]);
+    assert!(logged(twin.assert_silent()).contains("no findings"), "{twin}");
 }
 
 #[test]
@@ -64,19 +57,18 @@ fn settings_come_from_properties_and_not_from_the_zygotes_environment() {
     let (program, arguments) = (cases(), ["wrong", "surface_after_decoder", "late"]);
     let id = "MULLION-window-in-use";
     let by_variable = on_android_build().env("VK_MULLION_VALIDATION_MESSAGE_ID_FILTER", id);
-    assert_eq!(logged(&by_variable.run_program(&program, &arguments)).len(), 1);
+    by_variable.run_program(&program, &arguments).only(id);
     let by_property = on_android_build().prop(&format!("{SETTING}message_id_filter"), id);
-    assert_eq!(logged(&by_property.run_program(&program, &arguments)).len(), 0);
+    by_property.run_program(&program, &arguments).assert_silent();
 }
 
 #[test]
 fn the_final_account_waits_for_the_destructors_of_older_globals() {
     let program = compile_android("tests/tests/references/c/exporter.c", &["-DAT_EXIT"]);
-    let released = on_android_build().run_program(&program, &["3"]);
-    assert!(logged(released.assert_success()).is_empty(), "{released}");
-
+    on_android_build().run_program(&program, &["3"]).assert_silent();
     let leaked = on_android_build().run_program(&program, &["2"]);
-    let findings = logged(leaked.assert_success());
-    assert_eq!(findings.len(), 1, "{leaked}");
-    findings[0].assert_call("exit").assert_mentions(&["1 exported reference"]);
+    leaked
+        .only("MULLION-ahb-leaked")
+        .assert_call("exit")
+        .assert_mentions(&["1 exported reference"]);
 }

@@ -48,7 +48,8 @@ fn ui_renderer() -> Arc<Instance> {
 #[test]
 fn the_ui_renderer_leaves_the_apps_callbacks_in_charge() {
     let outcome = scenario().run(|| {
-        let (instance, messenger) = (Instance::new(), Messenger::new(|| false));
+        let instance = Instance::with_extensions(&[ash::ext::debug_utils::NAME]);
+        let messenger = Messenger::new(|| false);
         let _registered =
             messenger.register(&instance, vk::DebugUtilsMessageSeverityFlagsEXT::ERROR);
         let _later = ui_renderer();
@@ -77,16 +78,15 @@ fn the_ui_renderer_can_hold_a_window_but_is_never_refused_one() {
 
 #[test]
 fn from_android_12_an_activitys_destroyed_window_still_takes_frames() {
-    for (release, expected) in [(11, Err(LOST)), (12, Ok(()))] {
+    for (release, is_taken) in [(11, false), (12, true)] {
         let outcome = scenario().android(release).run(|| {
             let (gpu, window) = (Gpu::for_windows(), Window::new(8, 8));
             let surface = gpu.instance.surface(&window).unwrap();
+            let swapchain = gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap();
             // SAFETY: the window is alive.
             unsafe { mullion_host_window_withdraw(window.raw()) };
-            assert_eq!(gpu.instance.capabilities(*surface).map(drop), expected);
-            if expected.is_ok() {
-                gpu.frame(*gpu.swapchain(&gpu.swapchain_info(*surface)).unwrap(), RED).unwrap();
-            }
+            assert_eq!(gpu.frame(*swapchain, RED).is_ok(), is_taken);
+            assert_eq!(window.size().0 > 0, is_taken);
         });
         outcome.assert_no_error_or_warning();
     }

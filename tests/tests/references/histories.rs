@@ -19,7 +19,7 @@ fn run(scenario: &Scenario, seed: u64, steps: u32, mistake: Option<Mistake>) -> 
                 scope.spawn(move || ownership.run(gpu, seed * THREADS + thread, steps, mistake));
             }
         });
-        ownership.finish();
+        ownership.release_all();
         drop(gpu);
         assert!(mistake.is_some() || (live_buffers(), live_windows()) == (0, 0));
     })
