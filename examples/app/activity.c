@@ -66,6 +66,7 @@ static int32_t size(ANativeWindow *window) {
 static void on_window_created(ANativeActivity *activity, ANativeWindow *window) {
     App *app = activity->instance;
     app->size = size(window);
+    if (has_bug("leaks-windows")) ANativeWindow_acquire(window);
     offer_window(app, window, true);
 }
 

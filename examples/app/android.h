@@ -51,6 +51,7 @@ int32_t AConfiguration_getOrientation(AConfiguration *);
 void AConfiguration_delete(AConfiguration *);
 int32_t ANativeWindow_getWidth(ANativeWindow *);
 int32_t ANativeWindow_getHeight(ANativeWindow *);
+void ANativeWindow_acquire(ANativeWindow *);
 void ANativeWindow_release(ANativeWindow *);
 int __android_log_print(int priority, const char *tag, const char *format, ...);
 _Noreturn void __android_log_assert(const char *condition, const char *tag, const char *format, ...);

@@ -1,16 +1,19 @@
 //! What came of one lifecycle: its process's records, completed with what only the command knows.
 
+use crate::directories::HOST_LIBRARY;
 use crate::run::{Message, Session};
 use crate::{code, symbols, terminal};
 use mullion_host_lifecycle::{Lifecycle, Move, Plan};
 use mullion_report::text::Plain;
-use mullion_report::{now_us, Ended, Event, Finding, Gap, Record, Severity, LOG_TAG};
+use mullion_report::{now_us, Ended, Event, Finding, Frame, Gap, Record, Severity, Site, LOG_TAG};
 use mullion_rules::catalogue::{self, app, reference};
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
+use std::sync::LazyLock;
 
 /// The status with which glibc's linker ends a process that calls a function which nobody defines.
 const UNDEFINED_FUNCTION: i32 = 127;
@@ -67,6 +70,7 @@ impl Outcome {
             outcome.messages.extend(cause.into_iter().chain(ended).map(Message::from));
         }
         outcome.explain_abort();
+        outcome.messages.iter_mut().flat_map(|it| it.record.sites_mut()).for_each(drop_framework);
         outcome.findings().for_each(complete);
         outcome
     }
@@ -198,8 +202,20 @@ impl Outcome {
     }
 }
 
-/// The runner knows neither the catalogue nor the build IDs.
+/// Takes this command and the platform, which call the app, off the far end of a stack.
+fn drop_framework(site: &mut Site) {
+    static COMMAND: LazyLock<PathBuf> =
+        LazyLock::new(|| std::env::current_exe().unwrap_or_default());
+    let is_framework = |frame: &mut Frame| {
+        Path::new(&frame.module) == *COMMAND
+            || [HOST_LIBRARY, "libc.so.6"].contains(&code::file_name(&frame.module))
+    };
+    while site.frames.pop_if(is_framework).is_some() {}
+}
+
+/// Drops the sites that were all framework. The runner knows neither the catalogue nor build IDs.
 fn complete(finding: &mut Finding) {
+    finding.sites.retain(|site| !site.frames.is_empty());
     let rule = catalogue::find(&finding.id).filter(|rule| rule.family() == app::HUNG.family());
     let Some(rule) = rule else { return };
     (finding.severity, finding.help) = (rule.severity, rule.fix.into());

@@ -13,8 +13,6 @@ use mullion_report::Severity;
 pub const FEW: Step = Frames(3);
 /// Enough for the layer to tell a picture that stays stretched from one that is a little late.
 pub const MANY: Step = Frames(48);
-/// Enough for a window that is kept each time to show as a leak.
-const SURFACES: usize = 14;
 
 /// A size with the same orientation and shorter side, whose longer side is so many quarters of that.
 pub fn reshaped(size: Size, quarters: u32) -> Size {
@@ -48,8 +46,8 @@ fn scenarios(Target { traits, manifest, .. }: &Target) -> Vec<(String, Vec<Step>
             vec![FEW, Resize(other), MANY, Resize(traits.size), MANY],
         ));
     }
-    let surfaces = std::iter::repeat_n([FEW, Resurface], SURFACES).flatten();
-    all.push(("new surfaces".into(), surfaces.chain([MANY]).collect()));
+    // After many more frames, the layer would take the kept windows for a pool.
+    all.push(("new surfaces".into(), vec![FEW, Resurface, MANY, ResurfaceWhileKept, FEW]));
     all.push(("recreate".into(), vec![FEW, Recreate, MANY]));
     all.push(("low memory".into(), vec![FEW, LowMemory, FEW]));
     all.iter_mut().for_each(|(_, steps)| steps.insert(0, Launch));

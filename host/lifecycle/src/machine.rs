@@ -104,7 +104,7 @@ impl<'a> Lifecycle<'a> {
                 return Err("the app is in the background; bring it to the `foreground` first")
             }
             (Step::Background(focus), Front) => self.leave(Some(*focus), true),
-            (Step::Resurface, Front) => {
+            (Step::Resurface | Step::ResurfaceWhileKept, Front) => {
                 self.moves.extend([
                     Move::WindowDestroyed,
                     Move::WindowCreated(self.screen),

@@ -12,7 +12,7 @@ const USAGE: [&str; 14] = [
     "foreground",
     "rotate DEGREES",
     "resize WxH",
-    "resurface",
+    "resurface [while-kept]",
     "recreate",
     "low-memory",
     "tap X Y",
@@ -91,6 +91,8 @@ pub enum Step {
     Rotate(u32),
     Resize(Size),
     Resurface,
+    /// Again and again, for as long as the app keeps its old windows.
+    ResurfaceWhileKept,
     Recreate,
     LowMemory,
     Tap(u32, u32),
@@ -134,6 +136,7 @@ impl FromStr for Step {
             }
             ("resize", [size]) => Self::Resize(size.parse()?),
             ("resurface", []) => Self::Resurface,
+            ("resurface", ["while-kept"]) => Self::ResurfaceWhileKept,
             ("recreate", []) => Self::Recreate,
             ("low-memory", []) => Self::LowMemory,
             ("tap", [x, y]) => {
@@ -158,6 +161,7 @@ impl Display for Step {
             Self::Rotate(degrees) => write!(f, "rotate {degrees}"),
             Self::Resize(size) => write!(f, "resize {size}"),
             Self::Resurface => write!(f, "resurface"),
+            Self::ResurfaceWhileKept => write!(f, "resurface while-kept"),
             Self::Recreate => write!(f, "recreate"),
             Self::LowMemory => write!(f, "low-memory"),
             Self::Tap(x, y) => write!(f, "tap {x} {y}"),

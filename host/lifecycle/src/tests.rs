@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 const WORDS: &str = "((launch|frames 3|background( focus-(first|last))?|foreground|rotate -?(0|90|180|270)|\
-                     resize [1-3]x[1-3]|resurface|recreate|low-memory|finish( focus-last)?); ?){1,30}";
+                     resize [1-3]x[1-3]|resurface( while-kept)?|recreate|low-memory|finish( focus-last)?); ?){1,30}";
 
 proptest! {
     #![proptest_config(ProptestConfig {

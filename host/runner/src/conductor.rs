@@ -17,6 +17,11 @@ use std::time::Duration;
 /// for one that draws only when something changes.
 const NEXT_FRAME_SHARE: u32 = 5;
 
+/// More than the layer lets a program hold from one call site.
+const MOST_KEPT_WINDOWS: usize = 80;
+/// An app that leaks its windows may yet have let go of so many.
+const LINGERING_WINDOWS: usize = 2;
+
 struct Conductor {
     plan: &'static Plan,
     main: MainThread,
@@ -96,10 +101,10 @@ impl Conductor {
             step: step.to_string(),
         }));
         self.on_main("the library's constructors, or a callback on the main thread,", |_| ());
-        for next in lifecycle.take(step).unwrap_or_else(|why| give_up(why)) {
-            self.make(next);
-        }
+        let moves = lifecycle.take(step).unwrap_or_else(|why| give_up(why));
+        moves.iter().for_each(|next| self.make(*next));
         match step {
+            Step::ResurfaceWhileKept => self.repeat_while_kept(&moves),
             Step::Frames(count) => self.frames(*count),
             Step::Tap(x, y) => self.press(Input::Touch(*x, *y)),
             Step::Key(code) => self.press(Input::Key(*code)),
@@ -159,6 +164,18 @@ impl Conductor {
         waiting::next_frame();
         self.check_destroyed();
         self.on_main("a callback on the main thread", App::dispose_of_window);
+    }
+
+    /// Lets a leak of windows grow until the layer reports it, at little cost to an app without one.
+    fn repeat_while_kept(&mut self, moves: &[Move]) {
+        for done in 1..MOST_KEPT_WINDOWS {
+            self.check_destroyed();
+            let kept = self.destroyed.as_ref().map_or(0, Vec::len);
+            if kept + LINGERING_WINDOWS < done || wants_to_finish() {
+                break;
+            }
+            moves.iter().for_each(|next| self.make(*next));
+        }
     }
 
     fn check_destroyed(&mut self) {

@@ -24,14 +24,23 @@ fn each_planted_bug_is_found_at_its_step_and_in_its_function() {
     for (bug, id, scenario, step, function) in [
         ("second-surface", "window-in-use", "rotate 90 and back", "rotate 90", "follow_resize"),
         ("stretched", "extent-stretched", "resize and back", "frames 48", "renderer_draw"),
-        ("over-release", "window-over-released", "launch and finish", "finish", ""),
+        (
+            "over-release",
+            "window-over-released",
+            "launch and finish",
+            "finish",
+            "on_window_destroyed",
+        ),
+        ("leaks-windows", "window-leaked", "new surfaces", "frames 3", "on_window_created"),
         ("draws-late", "app-drew-after-destroy", "launch and finish", "finish", "renderer_draw"),
         ("stalls", "app-stalled", "background and back", "frames 48", ""),
         ("hangs", "app-hung", "launch and finish", "finish", "on_destroy"),
         ("crashes", "app-crashed", "low memory", "low-memory", "on_low_memory"),
     ] {
         let outcome = with_bugs(bug).run_app(&library, &[]);
-        let ids = BTreeSet::from_iter(outcome.assert_status(1).ids());
+        let mut ids = BTreeSet::from_iter(outcome.assert_status(1).ids());
+        // As on Android, the framework then lets go of a window that is gone.
+        ids.retain(|id| (bug, *id) != ("over-release", "MULLION-app-crashed"));
         assert_eq!(ids, BTreeSet::from([&*format!("MULLION-{id}")]), "{outcome}");
         let first = &outcome.findings[0];
         assert_eq!(
@@ -43,6 +52,10 @@ fn each_planted_bug_is_found_at_its_step_and_in_its_function() {
             frames.any(|it| it.symbol.as_deref() == Some(function) && it.source.is_some());
         assert!(is_there || function.is_empty(), "{outcome}");
         outcome.assert_stderr_mentions(&["FAILED", "replay: ", &first.help]);
+        assert!(
+            ["mullion_host", "mullion::"].iter().all(|it| !outcome.stderr.contains(it)),
+            "{outcome}"
+        );
     }
 }
 

@@ -11,7 +11,6 @@ typedef struct {
 int ANativeWindow_setBuffersGeometry(ANativeWindow *, int width, int height, int format);
 int ANativeWindow_lock(ANativeWindow *, Locked *, void *dirty);
 int ANativeWindow_unlockAndPost(ANativeWindow *);
-void ANativeWindow_acquire(ANativeWindow *);
 void ANativeActivity_finish(ANativeActivity *);
 void *AChoreographer_getInstance(void), *ALooper_forThread(void);
 void AChoreographer_postFrameCallback64(void *choreographer, void (*)(int64_t, void *), void *data);
