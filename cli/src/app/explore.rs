@@ -187,11 +187,9 @@ pub fn run(launcher: &Launcher, count: u32, seed: u64, session: &mut Session) ->
         bar.suspend(|| outcome.keep(session));
         Ok(())
     });
+    let explored = counted(bar.position(), "lifecycle");
     bar.finish_and_clear();
-    terminal::note(format_args!(
-        "explored {} with seed {seed}; {failed} failed",
-        counted(bar.position(), "lifecycle")
-    ));
+    terminal::note(format_args!("explored {explored} with seed {seed}; {failed} failed"));
     for (id, steps) in replays {
         terminal::line(&format!("  {id}, in {}", counted(steps.len() as u64, "step")));
         show_replay(&steps);

@@ -53,3 +53,10 @@ fn a_bug_that_the_tour_misses_is_found_shrunk_and_replayed() {
     assert_eq!(again.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&again.stderr).contains("in on_configuration_changed"));
 }
+
+#[test]
+fn the_timeout_ends_exploring_and_only_whole_lifecycles_are_counted() {
+    let outcome = with_bugs("").run_app(triangle(), &["--explore", "100000", "--timeout", "1"]);
+    outcome.assert_status(124).assert_stderr_mentions(&["explored ", "timeout of 1 s"]);
+    assert!(!outcome.stderr.contains("100000"), "{outcome}");
+}
