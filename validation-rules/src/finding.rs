@@ -9,6 +9,17 @@ use std::fmt::Display;
 /// Empty, and so free of allocation, for a correct call.
 pub type Findings = Vec<Finding>;
 
+/// Gives the findings if there are any. Nearly every call has none, and then not even their
+/// destructor is called, which in a library that is optimised for size is a call of its own.
+#[inline(always)]
+pub fn if_any(findings: Findings) -> Option<Findings> {
+    if findings.capacity() == 0 {
+        std::mem::forget(findings);
+        return None;
+    }
+    Some(findings).filter(|findings| !findings.is_empty())
+}
+
 /// What a refused call returns, in whichever API it belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Code {

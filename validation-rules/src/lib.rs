@@ -26,7 +26,7 @@ mod table;
 pub mod windows;
 
 pub use device::{Device, Features};
-pub use finding::{Code, Finding, Findings};
+pub use finding::{if_any, Code, Finding, Findings};
 pub use history::{Change, History};
 pub use object::{CallSite, Identity, Kind, Object, Stack};
 pub use pin::Pin;

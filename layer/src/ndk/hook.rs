@@ -43,17 +43,22 @@ impl Hook {
         self.real.iter().map(|real| real.load(Ordering::Acquire)).filter(|&address| address != 0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_real(&self, address: usize) -> bool {
-        self.addresses().any(|real| real == address)
+        let [first, second] = &self.real;
+        let is = |real: &AtomicUsize| real.load(Ordering::Acquire) == address;
+        address != 0 && (is(first) || is(second))
     }
 
     /// # Safety
     /// `F` is the function's type, and it has been found. That holds in its replacement, which only
     /// ever takes the place of an address that [`Self::is_real`].
-    #[inline]
+    #[inline(always)]
     pub unsafe fn next<F: Copy>(&self) -> F {
-        let address = self.addresses().next().unwrap_or_default();
+        let address = match self.real[0].load(Ordering::Acquire) {
+            0 => self.real[1].load(Ordering::Acquire),
+            first => first,
+        };
         // SAFETY: as the caller promises. A library in which it was found stays loaded.
         unsafe { std::mem::transmute_copy(&address) }
     }

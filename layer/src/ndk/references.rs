@@ -7,7 +7,7 @@ use crate::platform::scope::Scope;
 use crate::process::TABLES;
 use crate::stack;
 use mullion_rules::references::{Caller, Counted, Source, Verdict};
-use mullion_rules::{Finding, Findings};
+use mullion_rules::{if_any, Finding, Findings};
 
 pub fn buffer(address: usize) -> Counted {
     Counted::Buffer(address as u64)
@@ -45,9 +45,9 @@ pub fn watching<R>(call: &'static str, checks: impl FnOnce() -> R) -> Option<R> 
     TABLES.references.is_watching().then(|| checked(call, checks))?
 }
 
-#[inline]
+#[inline(always)]
 pub fn tell(call: &'static str, findings: Findings) {
-    if !findings.is_empty() {
+    if let Some(findings) = if_any(findings) {
         output::current().tell(call, findings);
     }
 }

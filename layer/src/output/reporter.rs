@@ -9,7 +9,7 @@ use crate::stack::{self, now_us, Naming};
 use mullion_report::{message_number, Event, Origin, Severity};
 use mullion_rules::catalogue::layer::SETTING_IGNORED;
 use mullion_rules::catalogue::{openxr, Refusal, Rule};
-use mullion_rules::{CallSite, Code, Finding, Findings, Object};
+use mullion_rules::{if_any, CallSite, Code, Finding, Findings, Object};
 use mullion_settings::{Complaint, Mode, Settings};
 use parking_lot::Mutex;
 
@@ -91,23 +91,21 @@ impl Reporter {
     }
 
     /// Reports what was found before a call, and says whether to refuse it.
-    #[inline]
+    #[inline(always)]
     pub fn judge(
         &self,
         call: &'static str,
         results: Results,
         findings: Findings,
     ) -> Result<(), Code> {
-        if findings.is_empty() {
-            return Ok(());
-        }
+        let Some(findings) = if_any(findings) else { return Ok(()) };
         self.handle(call, Some(results), findings).map_or(Ok(()), Err)
     }
 
     /// Reports what was found when it is too late, or of no use, to refuse the call.
-    #[inline]
+    #[inline(always)]
     pub fn tell(&self, call: &'static str, findings: Findings) {
-        if !findings.is_empty() {
+        if let Some(findings) = if_any(findings) {
             self.handle(call, None, findings);
         }
     }

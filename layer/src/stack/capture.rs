@@ -7,7 +7,6 @@
 use super::{modules, tags};
 use mullion_rules::Stack;
 use std::cell::RefCell;
-use std::collections::VecDeque;
 use std::ffi::CStr;
 use std::mem::size_of;
 use std::sync::Arc;
@@ -15,6 +14,7 @@ use std::sync::Arc;
 const WORD: usize = size_of::<usize>();
 const MAX_FRAMES: usize = 24;
 const REMEMBERED_WALKS: usize = 32;
+const HOT_WALKS: usize = 4;
 /// How far below a frame its return address is searched for.
 const SEARCH_WORDS: usize = 512;
 /// On arm64 a saved return address has a signature in its upper bits.
@@ -29,7 +29,7 @@ struct Walk {
 }
 
 thread_local! {
-    static WALKS: RefCell<VecDeque<Walk>> = const { RefCell::new(VecDeque::new()) };
+    static WALKS: RefCell<Vec<Walk>> = const { RefCell::new(Vec::new()) };
 }
 
 impl Walk {
@@ -49,8 +49,14 @@ pub fn stack() -> Arc<Stack> {
     let bottom = std::hint::black_box(&raw const marker) as usize;
     // The thread's storage is gone while it exits, and then nothing is remembered.
     let remembered = WALKS.try_with(|walks| {
-        let walks = walks.try_borrow().ok()?;
-        walks.iter().find(|walk| walk.is_current(bottom)).map(|walk| walk.stack.clone())
+        let mut walks = walks.try_borrow_mut().ok()?;
+        let position = walks.iter().position(|walk| walk.is_current(bottom))?;
+        let stack = walks[position].stack.clone();
+        // One that is in use moves up, so that it is found sooner and not forgotten.
+        if position > HOT_WALKS {
+            walks.swap(position, position / 2);
+        }
+        Some(stack)
     });
     if let Ok(Some(stack)) = remembered {
         return stack;
@@ -60,7 +66,7 @@ pub fn stack() -> Arc<Stack> {
         let _ = WALKS.try_with(|walks| {
             if let Ok(mut walks) = walks.try_borrow_mut() {
                 walks.truncate(REMEMBERED_WALKS - 1);
-                walks.push_front(Walk { bottom, slots, stack: stack.clone() });
+                walks.insert(0, Walk { bottom, slots, stack: stack.clone() });
             }
         });
     }

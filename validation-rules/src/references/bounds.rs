@@ -94,11 +94,14 @@ impl Bounds {
         let is_same = |earlier: &Arc<Stack>| {
             Arc::ptr_eq(earlier, &site.stack) || earlier.addresses == site.stack.addresses
         };
+        let newest = self.debts.len().wrapping_sub(1);
         match self.debts.iter_mut().enumerate().rfind(|(_, debt)| is_same(&debt.site.stack)) {
             Some((index, debt)) => {
                 debt.count += 1;
                 debt.spread.extend(now, debt.count);
-                self.debts[index..].rotate_left(1);
+                if index != newest {
+                    self.debts[index..].rotate_left(1);
+                }
             }
             None => self.debts.push(Debt { source, site, count: 1, spread: Spread::at(now) }),
         }
@@ -116,7 +119,11 @@ impl Bounds {
         self.exports -= i32::from(debt.source == Source::Exported);
         debt.count -= 1;
         if debt.count == 0 {
-            self.debts.remove(index);
+            drop(if index + 1 == self.debts.len() {
+                self.debts.pop()
+            } else {
+                Some(self.debts.remove(index))
+            });
         }
         true
     }

@@ -134,17 +134,19 @@ impl Book {
         look: impl Look,
         change: impl FnOnce(&mut Record) -> T,
     ) -> Result<T, Standing> {
-        let mut changes = Vec::new();
+        let mut changes = None;
         let result = self.records.update(object, look, |record| {
             let before = record.bounds.holders();
             let result = change(record);
             if record.bounds.holders() != before && (self.history.wanted)() {
-                changes = record.changes_since(before);
+                changes = Some(record.changes_since(before));
             }
             result
         });
         // Writing takes the linker's lock, under which a constructor may be waiting for the record.
-        changes.into_iter().for_each(self.history.write);
+        if let Some(changes) = changes {
+            changes.into_iter().for_each(self.history.write);
+        }
         result
     }
 

@@ -80,7 +80,7 @@ impl Record {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn gain(&mut self, source: Source, site: CallSite, frame: u32) {
         // Apart from an acquire, the count includes the new reference.
         let others = || self.life.count() - 1;
@@ -100,7 +100,7 @@ impl Record {
         self.bounds.owe(source, site, frame);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn release(&mut self, caller: Caller, site: Option<CallSite>) -> Released {
         // Any further reference to a buffer that the driver made was taken from an export.
         let exports_first = !matches!(self.origin, Some((Source::Exported, _)));

@@ -148,7 +148,9 @@ impl Export {
                 result = buffer;
             }
         } else if referenced {
-            ledger.owe(buffer, site.clone(), false);
+            if !tables.references.is_watching() {
+                ledger.owe(buffer, site.clone(), false);
+            }
         } else {
             let repair = driver.repairs(&DRIVER_REFERENCE);
             findings.push(self.no_reference(buffer, repair));
@@ -159,9 +161,10 @@ impl Export {
         }
         if tables.references.is_watching() {
             let (object, look) = (Counted::Buffer(result), || driver.look(result));
-            findings.extend(
-                tables.record_reference(object, Source::Exported, site, look).unwrap_or_default(),
-            );
+            let leaks = tables.record_reference(object, Source::Exported, site, look);
+            if let Some(leaks) = leaks.ok().and_then(crate::if_any) {
+                findings.extend(leaks);
+            }
         } else {
             ledger.check_growth(findings);
         }

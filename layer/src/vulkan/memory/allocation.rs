@@ -87,7 +87,7 @@ unsafe fn allocate_chained(
                     memory,
                     &allocation,
                     import,
-                    stack::here(),
+                    stack::roughly_here(),
                     &mut findings,
                 );
             }

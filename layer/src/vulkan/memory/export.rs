@@ -48,7 +48,13 @@ pub unsafe extern "system" fn export(
                 let mut findings = Findings::new();
                 let driver = Driver { device, info };
                 let finish = || {
-                    export.finish(&TABLES, *output as u64, stack::here(), &driver, &mut findings)
+                    export.finish(
+                        &TABLES,
+                        *output as u64,
+                        stack::roughly_here(),
+                        &driver,
+                        &mut findings,
+                    )
                 };
                 *output = Scope::Own.run(finish) as *mut _;
                 TABLES.buffers.poll(&mut findings);
