@@ -19,6 +19,7 @@ mod imports;
 mod libraries;
 mod linker;
 mod media;
+mod packed;
 mod references;
 mod slots;
 mod stubs;
