@@ -18,6 +18,8 @@ const FEW_FAILURES: i32 = 8;
 const MAX_CLOSED: usize = 16;
 /// No queue has more buffers. Deletions that pass no hook must not make a list grow.
 const MAX_IMAGES: usize = 64;
+/// The same holds for readers: past this many, the one that has been idle longest is forgotten.
+const MAX_READERS: usize = 64;
 
 #[derive(Default)]
 pub struct Readers(Mutex<All>);
@@ -27,12 +29,14 @@ struct All {
     live: BTreeMap<u64, Reader>,
     /// Those that were deleted while they were failing.
     closed: Vec<(u64, Reader)>,
+    uses: u64,
 }
 
 #[derive(Default)]
 struct Reader {
     /// Its creation was seen.
     is_new: bool,
+    last_use: u64,
     window: Option<u64>,
     open: Vec<(u64, CallSite)>,
     has_had_a_deletion: bool,
@@ -84,6 +88,18 @@ impl Reader {
 }
 
 impl All {
+    /// The record of a reader that the program is using now.
+    fn used(&mut self, address: u64) -> &mut Reader {
+        if self.live.len() == MAX_READERS && !self.live.contains_key(&address) {
+            let oldest = self.live.values().map(|reader| reader.last_use).min();
+            self.live.retain(|_, reader| Some(reader.last_use) != oldest);
+        }
+        self.uses += 1;
+        let reader = self.live.entry(address).or_default();
+        reader.last_use = self.uses;
+        reader
+    }
+
     fn each(&mut self) -> impl Iterator<Item = (u64, &mut Reader)> {
         let closed = self.closed.iter_mut().map(|(address, reader)| (*address, reader));
         self.live.iter_mut().map(|(address, reader)| (*address, reader)).chain(closed)
@@ -92,11 +108,13 @@ impl All {
 
 impl Readers {
     pub fn record_created(&self, reader: u64) {
-        self.0.lock().live.insert(reader, Reader { is_new: true, ..Reader::default() });
+        let mut all = self.0.lock();
+        all.live.remove(&reader);
+        all.used(reader).is_new = true;
     }
 
     pub fn record_window(&self, reader: u64, window: u64) {
-        self.0.lock().live.entry(reader).or_default().window = Some(window);
+        self.0.lock().used(reader).window = Some(window);
     }
 
     /// Call it before forwarding the deletion, after which the address may recur at once.
@@ -128,7 +146,7 @@ impl Book {
         self.frames.tick();
         self.readers.forget_image(image);
         let mut readers = self.readers.0.lock();
-        let reader = readers.live.entry(reader).or_default();
+        let reader = readers.used(reader);
         if reader.open.len() == MAX_IMAGES {
             reader.open.remove(0);
         }
@@ -140,7 +158,7 @@ impl Book {
     pub fn record_exhausted(&self, address: u64, time_us: u64) -> Option<Finding> {
         let now = Moment { frame: self.frames.now(), time_us };
         let mut readers = self.readers.0.lock();
-        let reader = readers.live.entry(address).or_default();
+        let reader = readers.used(address);
         if reader.failures == 0 {
             reader.first_failure = now;
         }
@@ -162,5 +180,23 @@ impl Book {
         }
         drop(all);
         window.into_iter().for_each(|window| self.record_lender_gone(window, site));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn readers_that_are_deleted_unseen_do_not_pile_up_or_displace_one_in_use() {
+        let (readers, busy) = (Readers::default(), 1);
+        readers.record_created(busy);
+        for address in 2..1000 {
+            readers.record_created(address);
+            readers.record_window(busy, 0x10);
+        }
+        let all = readers.0.lock();
+        assert_eq!(all.live.len(), MAX_READERS);
+        assert!(all.live[&busy].is_new);
     }
 }
