@@ -48,6 +48,27 @@ fn the_programs_own_pages_pointers_and_look_ups_stay_as_they_were() {
     scenario().run_program(program, &[]).assert_silent();
 }
 
+/// Such a wait would deadlock whenever the layer held a lock that the loading thread needs.
+#[test]
+fn a_new_threads_first_call_does_not_wait_for_a_dlopen_on_another_thread() {
+    let plugin = compile_c("tests/tests/references/c/plugin.c", &["-shared", "-fPIC", "-landroid"]);
+    let waiting = compile_c(
+        "tests/tests/references/c/waiting_constructor.c",
+        &["-shared", "-fPIC", "-Wl,-z,now", plugin.to_str().unwrap()],
+    );
+    let outcome = scenario().run(|| {
+        let _instance = Instance::new();
+        // SAFETY: the libraries are this test's own, and the symbols have these types.
+        unsafe {
+            let hooked = libloading::Library::new(&plugin).unwrap();
+            hooked.get::<extern "C" fn()>(b"share_a_buffer").unwrap()();
+            let library = libloading::Library::new(&waiting).unwrap();
+            assert_eq!(**library.get::<*const i32>(b"has_shared").unwrap(), 1);
+        }
+    });
+    outcome.assert_silent();
+}
+
 #[test]
 fn a_library_that_is_loaded_again_at_the_same_address_is_hooked_again() {
     let plugin = compile_c("tests/tests/references/c/plugin.c", &["-shared", "-fPIC", "-landroid"]);
