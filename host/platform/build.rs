@@ -10,5 +10,7 @@ fn main() {
     }
     // Windows and buffers outlive any one `dlclose`, as they do in Android's system libraries.
     println!("cargo:rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    // A library's constructor calls the NDK with the linker's lock held. See `layer/build.rs`.
+    println!("cargo:rustc-cdylib-link-arg=-Wl,--wrap=__cxa_thread_atexit_impl");
     println!("cargo:rerun-if-changed=build.rs");
 }

@@ -10,8 +10,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Once, OnceLock};
 
 names! {
-    same: __cxa_finalize __cxa_thread_atexit_impl;
-    own: __cxa_atexit = register_exit_handler, __libc_init = run_main;
+    same: __cxa_finalize;
+    own: __cxa_atexit = register_exit_handler, __cxa_thread_atexit_impl = register_thread_destructor,
+        __libc_init = run_main;
 }
 
 type Strings = *mut *mut c_char;
@@ -179,4 +180,19 @@ unsafe extern "C" fn register_exit_handler(
 ) -> c_int {
     // SAFETY: the caller's arguments are passed on.
     handler.map_or(-1, |handler| unsafe { __cxa_atexit(handler, argument, library) })
+}
+
+/// Looks glibc's function up, because the host platform is linked without it.
+unsafe extern "C" fn register_thread_destructor(
+    destructor: Handler,
+    object: *mut c_void,
+    library: *mut c_void,
+) -> c_int {
+    type Register = unsafe extern "C" fn(Handler, *mut c_void, *mut c_void) -> c_int;
+    // SAFETY: glibc's function has this type, and takes what bionic's does.
+    unsafe {
+        let found = libc::dlsym(libc::RTLD_DEFAULT, c"__cxa_thread_atexit_impl".as_ptr());
+        std::mem::transmute::<*mut c_void, Option<Register>>(found)
+            .map_or(-1, |register| register(destructor, object, library))
+    }
 }

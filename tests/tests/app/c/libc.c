@@ -38,6 +38,7 @@ int getopt(int, char **, const char *), fnmatch(const char *, const char *, int)
 int pthread_attr_init(long *), pthread_attr_setschedparam(long *, const int *), pthread_attr_setstacksize(long *, size_t);
 int sem_init(int *, int, unsigned), sem_post(int *), sem_wait(int *);
 extern char **environ;
+int __cxa_thread_atexit_impl(void (*)(void *), void *, void *);
 
 static char text[4096];
 static volatile int noted;
@@ -111,6 +112,11 @@ static void check_signals(void) {
     CHECK(sigfillset(&mask.set) == 0 && mask.guard == 5);
 }
 
+static void *own_a_thread_local(void *number) {
+    CHECK(__cxa_thread_atexit_impl(clean_up, number, text) == 0 && noted != (intptr_t)number);
+    return 0;
+}
+
 static void check_threads(void) {
     static mutex recursive = {{1 << 14}}, checking = {{2 << 14}}, plain;
     CHECK(pthread_mutex_trylock(&recursive) == 0 && pthread_mutex_trylock(&recursive) == 0);
@@ -139,6 +145,8 @@ static void check_threads(void) {
     struct { int semaphore[4], guard[4]; } room = {.guard = {5, 5, 5, 5}};
     CHECK(!sem_init(room.semaphore, 0, 0) && !sem_post(room.semaphore) && !sem_wait(room.semaphore));
     CHECK(room.guard[0] == 5 && room.guard[3] == 5);
+    CHECK(pthread_create(&thread, 0, own_a_thread_local, (void *)78) == 0 && pthread_join(thread, 0) == 0);
+    CHECK(noted == 78);
 }
 
 static void check_system(const char *own_path) {
